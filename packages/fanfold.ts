@@ -1,0 +1,3 @@
+export * from '@fanfold/atomics';
+export * from '@fanfold/streams';
+export * from '@fanfold/workers';

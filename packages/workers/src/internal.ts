@@ -1,0 +1,6 @@
+// What the other packages use. None of it is public.
+export * from './lambdas/index.ts';
+export * from './memory/index.ts';
+export * from './platform/index.ts';
+export * from './pool/index.ts';
+export * from './transport/index.ts';

@@ -1,0 +1,58 @@
+import type { Function as FunctionNode, Node } from 'acorn';
+
+// biome-ignore lint/suspicious/noExplicitAny: the one type that every user function is assignable to and callable through
+export type AnyFunction = (...args: any[]) => any;
+
+/** What the engine passes for one parameter of a lambda. */
+export type Role =
+  /** A number or a bigint. */
+  | 'primitive'
+  /** A primitive, plain data, or whatever an earlier travelling lambda returned. It may be read but not changed. */
+  | 'element'
+  /** A container made on the same thread by a supplier. It may be changed, but not the elements put into it. */
+  | 'owned'
+  /** A function of the engine's, which may be called. */
+  | 'callback';
+
+/** State that a lambda, with all that it calls, may touch. */
+export interface Footprint {
+  /** Outer variables, by name. */
+  readonly variables: ReadonlySet<string>;
+  /** Objects, by identity. A typed array counts as its buffer. */
+  readonly objects: ReadonlySet<object>;
+  /** Whether it may touch objects reached through an `element` parameter. */
+  readonly elements: boolean;
+  /** Whether the analysis lost track, so that it may touch anything. */
+  readonly anything: boolean;
+}
+
+/** Why a lambda stays on the calling thread. */
+export interface Obstacle {
+  /** The variable at fault, where there is one. */
+  readonly variable?: string;
+  /** A clause that names the cause and what to write instead: "assigns to `total`; use sum() or a LongAdder". */
+  readonly reason: string;
+}
+
+/** A user's function, with its closure as it stood when it was read. */
+export interface Lambda {
+  readonly fn: AnyFunction;
+  readonly obstacle: Obstacle | undefined;
+  /** Whether running it once more, or once less, changes nothing that a program could see. */
+  readonly isPure: boolean;
+  /** Atomics and `Atomics.*` calls are in neither footprint: their order is not promised. */
+  readonly reads: Footprint;
+  readonly writes: Footprint;
+}
+
+/** A function's syntax tree and the values behind its free names. The tree is cached by source text. */
+export interface FunctionSyntax {
+  /** The text that the tree's offsets refer to. */
+  readonly text: string;
+  readonly node: FunctionNode;
+  /**
+   * The present value of `node`, if that is a free name or a path of data properties from one: `k`, `config.limit`,
+   * `Math.abs`, `(0, import_m.f)`. Undefined for anything else, such as a local name.
+   */
+  resolve(node: Node): { readonly value: unknown } | undefined;
+}

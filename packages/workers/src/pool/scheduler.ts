@@ -1,0 +1,35 @@
+/** Code for workers: a module bundled with `?embedded`, whose default export is a {@link ProgramEntry}. */
+export interface Program {
+  readonly name: string;
+  readonly source: string;
+}
+
+/** Runs once on each worker that serves a session, and gives the function that answers that session's calls. */
+export type ProgramEntry<Setup, Input, Output> = (setup: Setup) => Handler<Input, Output>;
+
+/** Buffers pushed onto `transfer` are moved to the calling thread, not copied. */
+export type Handler<Input, Output> = (input: Input, transfer: ArrayBuffer[]) => Output | Promise<Output>;
+
+/** One query's use of a pool. A worker runs one call at a time, and sessions take turns. */
+export interface Session<Input, Output> {
+  /** Runs on the next free worker. Rejects with `WorkerCrashError` or `PoolClosedError`, and never hangs. */
+  call(input: Input, transfer?: ArrayBuffer[]): Promise<Output>;
+  /**
+   * Rejects the queued calls and makes the workers drop the setup. A worker whose call outlasts a short grace is
+   * replaced. Resolves once no call of this session runs, and never rejects.
+   */
+  close(): Promise<void>;
+}
+
+/** The side of a pool that the other packages use. */
+export interface Scheduler {
+  readonly size: number;
+  /** Whether workers have been started, so that a call costs a round trip and not a start-up. */
+  readonly isWarm: boolean;
+  /** Why this runtime cannot start workers at all, if it cannot. */
+  readonly unavailable: string | undefined;
+  /** Throws `PoolClosedError` once the pool is closed. */
+  assertOpen(): void;
+  /** `setup` is cloned once to each worker that takes one of the session's calls. */
+  open<Setup, Input, Output>(program: Program, setup: Setup): Session<Input, Output>;
+}

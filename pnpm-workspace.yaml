@@ -1,0 +1,8 @@
+packages:
+  - packages/*
+  - test
+  - bench
+  - examples
+
+# Every native tool here ships its binary in a package, so no install script needs to run.
+ignoreScripts: true

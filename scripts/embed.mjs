@@ -1,0 +1,54 @@
+// Turns `import source from './entry.ts?embedded'` into the bundled text of that module.
+// Bundlers lose separate worker files, so all code that runs on another thread ships inside the package's own.
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const SUFFIX = /\?embedded$/;
+const tsconfig = fileURLToPath(new URL('../tsconfig.json', import.meta.url));
+
+/** A module whose default export is `entry` as a CommonJS script, which needs `module` and `require` in scope. */
+async function embed(entry, enclosing) {
+  // A thread never starts a copy of its own program, so a cycle ends in empty text.
+  if (enclosing.includes(entry)) return 'export default "";';
+  const { outputFiles } = await build({
+    entryPoints: [entry],
+    tsconfig,
+    bundle: true,
+    write: false,
+    format: 'cjs',
+    platform: 'node',
+    target: 'es2022',
+    minifyWhitespace: true,
+    minifySyntax: true,
+    // Lambdas are parsed, and iterators made, on the calling thread only.
+    external: ['acorn', 'ix'],
+    define: { 'import.meta.url': 'undefined', 'import.meta.resolve': 'undefined' },
+    plugins: [esbuildEmbed([...enclosing, entry])],
+  });
+  return `export default ${JSON.stringify(outputFiles[0].text)};`;
+}
+
+export function esbuildEmbed(enclosing = []) {
+  return {
+    name: 'embed',
+    setup(bundler) {
+      bundler.onResolve({ filter: SUFFIX }, ({ path, resolveDir }) => ({
+        // A path relative to the project keeps the building machine's folders out of the output.
+        path: resolve(resolveDir, path).slice(dirname(tsconfig).length + 1),
+        namespace: 'embedded',
+      }));
+      bundler.onLoad({ filter: SUFFIX, namespace: 'embedded' }, async ({ path }) => ({
+        contents: await embed(resolve(dirname(tsconfig), path.replace(SUFFIX, '')), enclosing),
+      }));
+    },
+  };
+}
+
+export function viteEmbed() {
+  return {
+    name: 'embed',
+    enforce: 'pre',
+    load: (id) => (SUFFIX.test(id) ? embed(id.replace(SUFFIX, ''), []) : undefined),
+  };
+}
