@@ -1,0 +1,120 @@
+import type { Runtime, Session } from 'node:inspector';
+import { createRequire } from 'node:module';
+import { processWide } from './process-wide.ts';
+
+/** One link of a function's scope chain, with a snapshot of its variables. */
+export interface Scope {
+  /** V8's word for it: "Closure", "Block", "Module", "With Block", "Global" and so on. */
+  readonly description: string;
+  readonly object: object;
+}
+
+/** What the engine knows about a function and JavaScript does not tell. */
+export interface Internals {
+  /** Innermost first. */
+  readonly scopes?: readonly Scope[];
+  readonly bound?: { readonly target: unknown; readonly receiver: unknown; readonly args: readonly unknown[] };
+}
+
+/** An object that both sides can reach, through which values pass to and from the inspector. */
+interface Hatch {
+  readonly session: Session;
+  readonly id: string;
+  readonly tray: { value?: unknown };
+}
+
+const GROUP = 'fanfold';
+
+// These modules are loaded on first use: they are slow to start, and some builds of Node have no inspector.
+const load = <Module>(name: string): Module => createRequire(process.execPath)(name);
+
+let types: typeof import('node:util').types | undefined;
+
+export function isProxy(value: object): boolean {
+  types ??= load<typeof import('node:util')>('node:util').types;
+  return types.isProxy(value);
+}
+
+/** A session on its own thread answers before `post` returns. */
+function ask<Answer>(session: Session, method: string, params?: object): Answer {
+  let outcome: [Error | null, unknown] = [new Error('The inspector did not answer at once'), undefined];
+  session.post(method, params, (error, answer) => {
+    outcome = [error, answer];
+  });
+  if (outcome[0]) throw outcome[0];
+  return outcome[1] as Answer;
+}
+
+function connect(): Session {
+  const session = new (load<typeof import('node:inspector')>('node:inspector').Session)();
+  session.connect();
+  return session;
+}
+
+function openHatch(): Hatch | undefined {
+  try {
+    const session = connect();
+    // The inspector evaluates in the main context, which under Jest is not this module's.
+    const globals = load<typeof import('node:vm')>('node:vm').runInThisContext('globalThis');
+    const tray = {};
+    globals.__fanfoldTray = tray;
+    try {
+      const { result } = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: '__fanfoldTray' });
+      return result.objectId ? { session, id: result.objectId, tray } : undefined;
+    } finally {
+      delete globals.__fanfoldTray;
+    }
+  } catch {
+    return undefined;
+  }
+}
+
+function withInternals<T>(
+  fn: object,
+  read: (slots: Map<string, Runtime.RemoteObject | undefined>, hatch: Hatch) => T,
+): T | undefined {
+  const hatch = processWide('inspector', openHatch);
+  if (!hatch) return undefined;
+  const { session, id, tray } = hatch;
+  tray.value = fn;
+  try {
+    const { result } = ask<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', {
+      objectId: id,
+      functionDeclaration: 'function(){return this.value}',
+      objectGroup: GROUP,
+    });
+    const { internalProperties = [] } = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+      objectId: result.objectId,
+      ownProperties: true,
+    });
+    return read(new Map(internalProperties.map(({ name, value }) => [name, value])), hatch);
+  } catch {
+    return undefined;
+  } finally {
+    tray.value = undefined;
+    session.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
+  }
+}
+
+/** The very value that the inspector describes as `remote`. */
+function fetchValue({ session, id, tray }: Hatch, remote: Runtime.RemoteObject | undefined): unknown {
+  if (!remote) return undefined;
+  const { objectId, value, unserializableValue } = remote;
+  if (remote.type === 'bigint') return BigInt(String(unserializableValue).slice(0, -1));
+  ask(session, 'Runtime.callFunctionOn', {
+    objectId: id,
+    functionDeclaration: 'function(value){this.value=value}',
+    arguments: [{ objectId, value, unserializableValue }],
+  });
+  return tray.value;
+}
+
+/** Reads a function's closure through an in-process inspector session, which opens no port. Undefined without one. */
+export function inspectFunction(fn: object): Internals | undefined {
+  return withInternals(fn, (slots, hatch) => {
+    const slot = (name: string) => fetchValue(hatch, slots.get(`[[${name}]]`));
+    if (!slots.has('[[TargetFunction]]')) return { scopes: slot('Scopes') as Scope[] | undefined };
+    const args = Array.from(slot('BoundArgs') as unknown[]);
+    return { bound: { target: slot('TargetFunction'), receiver: slot('BoundThis'), args } };
+  });
+}
