@@ -1,1 +1,5 @@
+export * from '#platform';
+export type * from './channel.ts';
+export * from './describe-value.ts';
 export * from './process-wide.ts';
+export * from './thread.ts';

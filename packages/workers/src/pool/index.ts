@@ -1,1 +1,2 @@
+export * from './pool.ts';
 export type * from './scheduler.ts';

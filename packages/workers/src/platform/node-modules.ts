@@ -1,0 +1,24 @@
+// A default import, because webpack rewrites calls of a named `createRequire`.
+import Module from 'node:module';
+
+interface Builtins {
+  'node:inspector': typeof import('node:inspector');
+  'node:os': typeof import('node:os');
+  'node:url': typeof import('node:url');
+  'node:v8': typeof import('node:v8');
+  'node:vm': typeof import('node:vm');
+  'node:worker_threads': typeof import('node:worker_threads');
+}
+
+let requireBuiltin: NodeJS.Require | undefined;
+
+/** One of Node's own modules, loaded when first needed so that importing the library stays cheap. */
+export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+  requireBuiltin ??= Module.createRequire(process.execPath);
+  return requireBuiltin(name);
+}
+
+/** The `require` of a program on a worker. Packages left out of its bundle are used on the calling thread only. */
+export function requireInProgram(specifier: string): unknown {
+  return specifier.startsWith('node:') ? builtin(specifier as keyof Builtins) : {};
+}

@@ -1,0 +1,90 @@
+import type { MessagePort, TransferListItem, Worker } from 'node:worker_threads';
+import type { Endpoint } from 'comlink';
+import type { Channel } from './channel.ts';
+import { builtin } from './node-modules.ts';
+import { processWide } from './process-wide.ts';
+import type { Thread, ThreadOptions } from './thread.ts';
+
+/** Listens with `on`, which is cheaper than the `MessageEvent` that `addEventListener` makes for every message. */
+function endpointOf(port: MessagePort | Worker): Endpoint {
+  return {
+    postMessage: (message, transfer) => port.postMessage(message, transfer as TransferListItem[]),
+    addEventListener: (_, listener) => port.on('message', (data) => (listener as (event: object) => void)({ data })),
+    removeEventListener: () => port.removeAllListeners('message'),
+  };
+}
+
+/** Why this process may not start threads, if it may not. */
+export function threadsUnavailable(): string | undefined {
+  const { permission } = process as { permission?: { has(scope: string): boolean } };
+  if (permission?.has('worker') !== false) return undefined;
+  return "Node's permission mode forbids worker threads; start Node with --allow-worker";
+}
+
+/** Starts a thread on `source`, a module bundled with `?embedded`. */
+export function startThread(source: string, { name, maxHeapMb, onDeath }: ThreadOptions): Thread {
+  // Options meant for the user's entry point (--input-type, --import, --inspect-brk) would break or slow this one.
+  const { NODE_OPTIONS: _, ...env } = process.env;
+  const worker = new (builtin('node:worker_threads').Worker)(`(function (module) {${source}\n})({})`, {
+    eval: true,
+    name,
+    env,
+    execArgv: [],
+    resourceLimits: maxHeapMb === undefined ? undefined : { maxOldGenerationSizeMb: maxHeapMb },
+  });
+  let isOver = false;
+  const stop = async (): Promise<void> => {
+    isOver = true;
+    await worker.terminate();
+  };
+  const die = (cause: Error): void => {
+    if (isOver) return;
+    void stop();
+    onDeath(cause);
+  };
+  worker.on('error', die);
+  // A message that cannot be read is a reply that will never come.
+  worker.on('messageerror', die);
+  worker.on('exit', (code) => die(new Error(`it exited with code ${code}`)));
+  // A port's first listener makes it keep the process alive, so that one is added before `unref`.
+  worker.on('message', () => {});
+  worker.unref();
+  return {
+    endpoint: endpointOf(worker),
+    keepAlive(isNeeded) {
+      if (!isOver) isNeeded ? worker.ref() : worker.unref();
+    },
+    stop,
+  };
+}
+
+/** Inside a thread made by {@link startThread}, the other end of its endpoint. */
+export function parentEndpoint(): Endpoint {
+  const port = builtin('node:worker_threads').parentPort as MessagePort;
+  port.on('messageerror', (error) => {
+    throw error;
+  });
+  return endpointOf(port);
+}
+
+export function openChannel(name: string, onMessage: (message: unknown) => void = () => {}): Channel {
+  const { BroadcastChannel, receiveMessageOnPort } = builtin('node:worker_threads');
+  const channel = new BroadcastChannel(name);
+  channel.onmessage = (event) => onMessage((event as { data: unknown }).data);
+  channel.unref();
+  return {
+    post: (message) => channel.postMessage(message),
+    take: () => receiveMessageOnPort(channel as unknown as MessagePort)?.message,
+    keepAlive: (isNeeded) => void (isNeeded ? channel.ref() : channel.unref()),
+    close: () => channel.close(),
+  };
+}
+
+/** A string that no other call gives, on any thread. It is no secret. */
+export function uniqueId(): string {
+  const ids = processWide('ids', () => ({
+    prefix: [process.pid, builtin('node:worker_threads').threadId, Math.random().toString(36).slice(2)].join('.'),
+    count: 0,
+  }));
+  return `${ids.prefix}.${ids.count++}`;
+}

@@ -1,0 +1,129 @@
+import { transfer, wrap } from 'comlink';
+import { startTimer } from '#platform';
+import { WorkerCrashError } from '../errors.ts';
+import type { Thread, ThreadOptions } from '../platform/thread.ts';
+import type { Order, Reply } from './protocol.ts';
+import type { Call, PoolSession } from './session.ts';
+import { unpackThrown } from './thrown.ts';
+
+/** How long a worker is idle before it gives back the data of finished queries. */
+const REST_MS = 250;
+
+export interface WorkerEvents {
+  /** It has started, or finished a call. */
+  onFree(): void;
+  onDeath(error: WorkerCrashError): void;
+}
+
+function explainDeath(cause: Error, hasStarted: boolean): WorkerCrashError {
+  const isOutOfMemory = (cause as { code?: string } | null)?.code === 'ERR_WORKER_OUT_OF_MEMORY';
+  const why = isOutOfMemory
+    ? 'it reached its heap limit; keep less in memory, or raise maxHeapMb in createPool()'
+    : (cause?.message ?? String(cause));
+  return new WorkerCrashError(`A worker ${hasStarted ? 'died' : 'failed to start'}: ${why}`, { cause });
+}
+
+/** One thread of a pool, with a record of what it has been sent. It runs one call at a time. */
+export class PoolWorker {
+  hasStarted = false;
+  running: Call | undefined;
+  readonly #events: WorkerEvents;
+  readonly #thread: Thread | undefined;
+  /** Held for the thread's whole life, since Comlink closes the far end when this is collected. */
+  readonly #obey: (order: Order) => Promise<Reply>;
+  readonly #programs = new Set<number>();
+  readonly #sessions = new Set<number>();
+  #ended: number[] = [];
+  #isRestDue = false;
+  #hasWorked = false;
+  #stopping: Promise<void> | undefined;
+
+  constructor(launch: (onDeath: ThreadOptions['onDeath']) => Thread, events: WorkerEvents) {
+    this.#events = events;
+    const onDeath = (cause: Error): void => events.onDeath(explainDeath(cause, this.hasStarted));
+    try {
+      this.#thread = launch(onDeath);
+      this.#obey = wrap<(order: Order) => Reply>(this.#thread.endpoint);
+    } catch (cause) {
+      this.#obey = () => Promise.reject(cause);
+    }
+    this.#obey({}).then(() => {
+      this.hasStarted = true;
+      if (!this.#stopping) events.onFree();
+    }, onDeath);
+  }
+
+  get isFree(): boolean {
+    return this.hasStarted && !this.running;
+  }
+
+  serves(session: PoolSession): boolean {
+    return this.#sessions.has(session.id);
+  }
+
+  keepAlive(isNeeded: boolean): void {
+    this.#thread?.keepAlive(isNeeded);
+  }
+
+  run(call: Call): void {
+    const { session, input } = call;
+    const { program } = session;
+    const drop = this.#ended;
+    this.#ended = [];
+    this.running = call;
+    const order: Order = {
+      drop,
+      load: this.#programs.has(program.id) ? undefined : program,
+      open: this.serves(session) ? undefined : { program: program.id, setup: session.setup },
+      call: { session: session.id, input },
+    };
+    this.#obey(call.transfer ? transfer(order, call.transfer) : order).then(
+      (reply) => {
+        if ('thrown' in reply) return this.#finish(call, () => call.reject(unpackThrown(reply.thrown)));
+        // After a failure both are sent again, and the worker ignores what it already has.
+        this.#programs.add(program.id);
+        this.#sessions.add(session.id);
+        this.#finish(call, () => call.resolve(reply.output));
+      },
+      (cloneError) => {
+        this.#ended.push(...drop);
+        this.#finish(call, () => call.reject(cloneError));
+      },
+    );
+  }
+
+  /** Has the worker drop a session's setup: with its next call, which costs no message, or when it rests. */
+  forget(session: PoolSession): void {
+    this.#sessions.delete(session.id);
+    this.#ended.push(session.id);
+    this.#planRest();
+  }
+
+  /** Ends the thread. Only then is a running call rejected, so that nothing it does can follow its rejection. */
+  stop(reason: Error): Promise<void> {
+    const call = this.running;
+    this.running = undefined;
+    this.#stopping ??= Promise.resolve(this.#thread?.stop()).then(() => call?.reject(reason));
+    return this.#stopping;
+  }
+
+  #finish(call: Call, settle: () => void): void {
+    if (this.running !== call) return;
+    this.running = undefined;
+    this.#hasWorked = true;
+    settle();
+    this.#events.onFree();
+  }
+
+  #planRest(): void {
+    if (this.#isRestDue) return;
+    this.#isRestDue = true;
+    this.#hasWorked = false;
+    startTimer(REST_MS, () => {
+      this.#isRestDue = false;
+      if (this.#stopping) return;
+      if (this.running || this.#hasWorked) this.#planRest();
+      else void this.#obey({ drop: this.#ended.splice(0), rest: true });
+    });
+  }
+}

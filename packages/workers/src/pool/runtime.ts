@@ -1,0 +1,39 @@
+// What a pool's worker boots. It stays small, because programs are sent when they are needed.
+import { expose, transfer } from 'comlink';
+import { parentEndpoint, requireInProgram } from '#platform';
+import { promptCollection } from '../memory/ballast.ts';
+import { POOL_WORKER } from '../platform/thread.ts';
+import type { Order, Reply } from './protocol.ts';
+import type { Handler, Program, ProgramEntry } from './scheduler.ts';
+import { packThrown } from './thrown.ts';
+
+type Entry = ProgramEntry<unknown, unknown, unknown>;
+
+const programs = new Map<number, Entry>();
+const handlers = new Map<number, Handler<unknown, unknown>>();
+
+function evaluate({ name, source }: Program): Entry {
+  const module = { exports: {} as { default: Entry } };
+  const label = `//# sourceURL=fanfold:${encodeURIComponent(name)}`;
+  new Function('module', 'require', `${source}\n${label}`)(module, requireInProgram);
+  return module.exports.default;
+}
+
+async function obey({ drop = [], load, open, call, rest }: Order): Promise<Reply> {
+  try {
+    for (const session of drop) handlers.delete(session);
+    if (rest) promptCollection();
+    if (load && !programs.has(load.id)) programs.set(load.id, evaluate(load));
+    if (!call) return { output: undefined };
+    if (open && !handlers.has(call.session))
+      handlers.set(call.session, (programs.get(open.program) as Entry)(open.setup));
+    const moved: ArrayBuffer[] = [];
+    const output = await (handlers.get(call.session) as Handler<unknown, unknown>)(call.input, moved);
+    return transfer({ output }, moved);
+  } catch (error) {
+    return { thrown: packThrown(error) };
+  }
+}
+
+Object.defineProperty(globalThis, POOL_WORKER, { value: true });
+expose(obey, parentEndpoint());

@@ -1,0 +1,166 @@
+import { startTimer, threadsUnavailable } from '#platform';
+import { PoolClosedError, WorkerCrashError } from '../errors.ts';
+import type { Thread, ThreadOptions } from '../platform/thread.ts';
+import { FairQueue } from './fair-queue.ts';
+import { PoolWorker } from './pool-worker.ts';
+import type { Program, Scheduler, Session } from './scheduler.ts';
+import { type Call, PoolSession, type SessionHost } from './session.ts';
+
+/** After this many workers in a row have failed to start, no more are tried for a pause. */
+const MOST_FAILED_STARTS = 3;
+const PAUSE_MS = 1000;
+
+const poolClosed = (): Error => new PoolClosedError('The pool is closed; make another with createPool()');
+
+let codeGeneration: { readonly obstacle?: string } | undefined;
+
+function tryCodeGeneration(): { readonly obstacle?: string } {
+  try {
+    new Function('');
+    return {};
+  } catch {
+    return { obstacle: 'workers cannot load lambdas, because this runtime disallows code generation from strings' };
+  }
+}
+
+/** Gives queued calls to free workers, starting workers as calls need them. */
+export class WorkerPool implements Scheduler {
+  readonly size: number;
+  readonly #launch: (onDeath: ThreadOptions['onDeath']) => Thread;
+  readonly #queue = new FairQueue<PoolSession, Call>();
+  readonly #stopping = new Set<Promise<void>>();
+  /** By source text, so that both module formats share what a worker has loaded. */
+  readonly #programs = new Map<string, PoolSession['program']>();
+  #workers: PoolWorker[] = [];
+  #awaitingReady: Pick<Call, 'resolve' | 'reject'>[] = [];
+  #sessionCount = 0;
+  #failedStarts = 0;
+  /** Set during a pause. */
+  #startError: Error | undefined;
+  #isAbandoned = false;
+  #closing: Promise<void> | undefined;
+
+  readonly #host: SessionHost = {
+    enqueue: (call) => {
+      this.assertOpen();
+      this.#queue.push(call.session, call);
+      this.#dispatch();
+    },
+    withdraw: (session, reason) => {
+      const calls = this.#queue.remove(session);
+      for (const call of calls) call.reject(reason());
+      if (calls.length > 0) this.#dispatch();
+    },
+    replace: (worker) => {
+      this.#dismiss(worker, new WorkerCrashError('A worker was stopped, because it ran on after its query had ended'));
+      this.#dispatch();
+    },
+  };
+
+  constructor(size: number, launch: (onDeath: ThreadOptions['onDeath']) => Thread) {
+    this.size = size;
+    this.#launch = launch;
+  }
+
+  get isWarm(): boolean {
+    return this.#workers.length > 0;
+  }
+
+  get unavailable(): string | undefined {
+    codeGeneration ??= tryCodeGeneration();
+    return threadsUnavailable() ?? codeGeneration.obstacle;
+  }
+
+  assertOpen(): void {
+    if (this.#closing) throw poolClosed();
+  }
+
+  open<Setup, Input, Output>({ name, source }: Program, setup: Setup): Session<Input, Output> {
+    const program = this.#programs.get(source) ?? { id: this.#programs.size, name, source };
+    this.#programs.set(source, program);
+    return new PoolSession(this.#sessionCount++, program, setup, this.#host) as Session<Input, Output>;
+  }
+
+  async ready(): Promise<void> {
+    this.assertOpen();
+    if (this.unavailable) return;
+    await new Promise((resolve, reject) => {
+      this.#awaitingReady.push({ resolve, reject });
+      this.#dispatch();
+    });
+  }
+
+  close(): Promise<void> {
+    if (this.#closing) return this.#closing;
+    for (const waiting of [...this.#queue.removeAll(), ...this.#awaitingReady.splice(0)]) waiting.reject(poolClosed());
+    for (const worker of this.#workers) this.#dismiss(worker, poolClosed());
+    this.#closing = Promise.all(this.#stopping).then(() => {});
+    return this.#closing;
+  }
+
+  /** Nobody can close this pool any more, so its workers end whenever it has nothing to do. */
+  abandon(): void {
+    this.#isAbandoned = true;
+    this.#dispatch();
+  }
+
+  #dispatch(): void {
+    while (this.#queue.length > 0) {
+      const free = this.#workers.filter((worker) => worker.isFree);
+      if (free.length === 0) break;
+      const call = this.#queue.shift() as Call;
+      const worker = free.find((candidate) => candidate.serves(call.session)) ?? free[0];
+      call.session.workers.add(worker);
+      worker.run(call);
+    }
+    this.#staff();
+    const isAwaited = this.#queue.length > 0 || this.#awaitingReady.length > 0;
+    for (const worker of this.#workers) worker.keepAlive(worker.hasStarted ? !worker.isFree : isAwaited);
+    if (this.#isAbandoned && !isAwaited && !this.#workers.some((worker) => worker.running)) {
+      for (const worker of this.#workers) this.#dismiss(worker, poolClosed());
+    }
+  }
+
+  /** Starts the workers that are waited for, and tells whoever waits when that has succeeded or cannot. */
+  #staff(): void {
+    const started = this.#workers.filter((worker) => worker.hasStarted).length;
+    if (started === this.size) for (const waiting of this.#awaitingReady.splice(0)) waiting.resolve(undefined);
+    if (this.#startError) {
+      if (started < this.#workers.length) return;
+      const hopeless = [...this.#awaitingReady.splice(0), ...(started === 0 ? this.#queue.removeAll() : [])];
+      for (const waiting of hopeless) waiting.reject(this.#startError);
+      return;
+    }
+    const wanted = this.#awaitingReady.length > 0 ? this.size : Math.min(this.size, started + this.#queue.length);
+    while (this.#workers.length < wanted) this.#hire();
+  }
+
+  #hire(): void {
+    const worker = new PoolWorker(this.#launch, {
+      onFree: () => this.#dispatch(),
+      onDeath: (error) => {
+        this.#dismiss(worker, error);
+        if (worker.hasStarted) this.#failedStarts = 0;
+        else if (++this.#failedStarts >= MOST_FAILED_STARTS) this.#pauseHiring(error);
+        this.#dispatch();
+      },
+    });
+    this.#workers.push(worker);
+  }
+
+  #pauseHiring(error: Error): void {
+    if (this.#startError) return;
+    this.#startError = error;
+    startTimer(PAUSE_MS, () => {
+      this.#startError = undefined;
+      this.#failedStarts = 0;
+    });
+  }
+
+  #dismiss(worker: PoolWorker, reason: Error): void {
+    this.#workers = this.#workers.filter((other) => other !== worker);
+    const stopping = worker.stop(reason);
+    this.#stopping.add(stopping);
+    void stopping.then(() => this.#stopping.delete(stopping));
+  }
+}
