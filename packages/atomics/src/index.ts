@@ -1,1 +1,13 @@
-export {};
+export { OwnerUnavailableError } from '@fanfold/workers';
+export { DoubleAdder } from './adders/double-adder.ts';
+export { LongAccumulator } from './adders/long-accumulator.ts';
+export { LongAdder } from './adders/long-adder.ts';
+export { type AtomicHandle, fromHandle } from './handle.ts';
+export type { RemoteOptions } from './remote/entry.ts';
+export { type RemoteSequence, remoteSequence, type SequenceOptions } from './remote/sequence.ts';
+export * from './types/boolean.ts';
+export * from './types/integer.ts';
+export * from './types/long.ts';
+export * from './types/markable-reference.ts';
+export * from './types/reference.ts';
+export * from './types/stamped-reference.ts';

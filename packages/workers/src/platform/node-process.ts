@@ -38,3 +38,10 @@ export function heapRoom(): number {
   const youngMb = builtin('node:worker_threads').resourceLimits.maxYoungGenerationSizeMb ?? DEFAULT_YOUNG_GENERATION_MB;
   return Math.max(0, heap_size_limit - youngMb * MIB - used_heap_size);
 }
+
+/** The bytes of memory that this process may still take, within its container's limit if it has one. */
+export function memoryRoom(): number {
+  const free = builtin('node:os').freemem();
+  const limit = process.constrainedMemory?.();
+  return limit ? Math.max(0, Math.min(free, limit - process.memoryUsage.rss())) : free;
+}

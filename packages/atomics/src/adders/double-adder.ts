@@ -1,0 +1,44 @@
+import { assemble } from '../atomic-type.ts';
+import { type AtomicHandle, defineHandle } from '../handle.ts';
+import { checkDouble } from '../values.ts';
+import { Adder } from './adder.ts';
+import { Stripes, type StripesState } from './stripes.ts';
+
+const asDouble = new Float64Array(1);
+const asBits = new BigInt64Array(asDouble.buffer);
+
+function doubleOf(bits: bigint): number {
+  asBits[0] = bits;
+  return asDouble[0];
+}
+
+function bitsOf(value: number): bigint {
+  asDouble[0] = value;
+  return asBits[0];
+}
+
+/** A sum of doubles. The order of the additions is not fixed, so the last bits may differ from run to run. */
+export class DoubleAdder extends Adder<number> {
+  constructor() {
+    super(Stripes.reserve());
+  }
+
+  add(value: number): void {
+    checkDouble(value);
+    this.stripes.update((bits) => bitsOf(doubleOf(bits) + value));
+  }
+
+  increment(): void {
+    this.add(1);
+  }
+
+  toHandle(): AtomicHandle<this> {
+    return { fanfold: 'DoubleAdder', state: this.stripes.state };
+  }
+
+  protected total(cells: bigint[]): number {
+    return cells.reduce((sum, bits) => sum + doubleOf(bits), 0);
+  }
+}
+
+defineHandle('DoubleAdder', (state: StripesState) => assemble(DoubleAdder, Adder, new Stripes(state)));

@@ -1,0 +1,35 @@
+import { assemble } from '../atomic-type.ts';
+import { type AtomicHandle, defineHandle } from '../handle.ts';
+import { checkLong } from '../values.ts';
+import { Adder } from './adder.ts';
+import { Stripes, type StripesState } from './stripes.ts';
+
+/** A 64-bit sum that wraps on overflow. Under contention it is faster than a `LocalAtomicLong`. */
+export class LongAdder extends Adder<bigint> {
+  constructor() {
+    super(Stripes.reserve());
+  }
+
+  add(value: bigint | number): void {
+    Atomics.add(this.stripes.view, this.stripes.own, checkLong(value));
+  }
+
+  increment(): void {
+    Atomics.add(this.stripes.view, this.stripes.own, 1n);
+  }
+
+  decrement(): void {
+    Atomics.add(this.stripes.view, this.stripes.own, -1n);
+  }
+
+  toHandle(): AtomicHandle<this> {
+    return { fanfold: 'LongAdder', state: this.stripes.state };
+  }
+
+  protected total(cells: bigint[]): bigint {
+    const sum = cells.reduce((a, b) => a + b);
+    return BigInt.asIntN(64, sum);
+  }
+}
+
+defineHandle('LongAdder', (state: StripesState) => assemble(LongAdder, Adder, new Stripes(state)));

@@ -1,0 +1,42 @@
+import { defineTraveller, describeValue, type Passport, TRAVEL } from '@fanfold/workers/internal';
+
+declare const STANDS_FOR: unique symbol;
+
+/** A cloneable value that stands for an atomic. Send it to another thread, and call {@link fromHandle} there. */
+export interface AtomicHandle<Atomic = unknown> {
+  /** The name of the atomic's class. */
+  readonly fanfold: string;
+  readonly state: unknown;
+  readonly [STANDS_FOR]?: Atomic;
+}
+
+type Reviver<State> = (state: State, fn?: (a: bigint, b: bigint) => bigint) => unknown;
+
+const revivers = new Map<string, Reviver<never>>();
+
+export function defineHandle<State>(className: string, revive: Reviver<State>): void {
+  revivers.set(className, revive);
+}
+
+/**
+ * The atomic that `handle` stands for, on any thread of this process.
+ * A function cannot be cloned, so a `LongAccumulator` must be given its `fn` again.
+ * @example const hits = fromHandle(workerData.hits);
+ */
+export function fromHandle<Atomic>(handle: AtomicHandle<Atomic>, fn?: (a: bigint, b: bigint) => bigint): Atomic {
+  const revive = revivers.get(handle?.fanfold);
+  if (!revive) throw new TypeError(`fromHandle() takes the result of toHandle(), not ${describeValue(handle)}`);
+  return revive(handle.state as never, fn) as Atomic;
+}
+
+/** Whatever several threads can hold as the same value. */
+export abstract class Portable {
+  /** A cloneable value for your own worker, where `fromHandle` gives this same atomic. */
+  abstract toHandle(): AtomicHandle<this>;
+
+  [TRAVEL](): Passport | string {
+    return { type: 'atomic', state: this.toHandle(), isShared: true };
+  }
+}
+
+defineTraveller<AtomicHandle>('atomic', fromHandle);

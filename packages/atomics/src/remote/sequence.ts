@@ -1,0 +1,73 @@
+import { describeValue } from '@fanfold/workers/internal';
+import { type AtomicHandle, defineHandle, Portable } from '../handle.ts';
+import { checkLong } from '../values.ts';
+import { checkOptions, Entry, type EntryState } from './entry.ts';
+
+const DEFAULT_BLOCK_SIZE = 1000;
+const LONG_MAX = 2n ** 63n - 1n;
+
+export interface SequenceOptions {
+  /** The first id, if the sequence is new. The default is `0n`. */
+  readonly start?: bigint | number;
+  /** How many ids a handle reserves in one call to the owner. The default is 1,000. */
+  readonly blockSize?: number;
+  /** As for a remote atomic. */
+  readonly timeoutMs?: number;
+}
+
+/** Hands out ids that are unique across threads. They rise on each handle, and may have gaps. */
+export class RemoteSequence extends Portable {
+  readonly #entry: Entry;
+  readonly #blockSize: bigint;
+  #next = 0n;
+  #end = 0n;
+
+  /** @internal */
+  constructor(entry: Entry, blockSize: bigint) {
+    super();
+    this.#entry = entry;
+    this.#blockSize = blockSize;
+  }
+
+  /** The next id. It blocks only when this handle has used up its block. */
+  next(): bigint {
+    if (this.#next === this.#end) this.#reserve();
+    return this.#next++;
+  }
+
+  /** The block in hand stays here, and the other thread reserves its own. */
+  toHandle(): AtomicHandle<this> {
+    return { fanfold: 'RemoteSequence', state: [this.#entry.toState(), this.#blockSize] };
+  }
+
+  /** Swaps, because an `add` would wrap at the end and hand ids out again. */
+  #reserve(): void {
+    for (let expected = this.#entry.callSync({ op: 'get' }); ; ) {
+      const first = BigInt(expected);
+      if (first === LONG_MAX) throw new RangeError(`The sequence "${this.#entry.name}" has used up its 64-bit ids`);
+      const end = first < LONG_MAX - this.#blockSize ? first + this.#blockSize : LONG_MAX;
+      const found = this.#entry.callSync({ op: 'swap', expected, value: String(end) });
+      if (found === expected) {
+        [this.#next, this.#end] = [first, end];
+        return;
+      }
+      expected = found;
+    }
+  }
+}
+
+defineHandle<[EntryState, bigint]>('RemoteSequence', ([state, size]) => new RemoteSequence(Entry.revive(state), size));
+
+/**
+ * Gets or creates the sequence of this name.
+ * @example const ids = remoteSequence('orders', { start: 1n }); ids.next(); // 1n
+ */
+export function remoteSequence(name: string, options: SequenceOptions = {}): RemoteSequence {
+  checkOptions(options, ['start', 'blockSize', 'timeoutMs']);
+  const { start = 0n, blockSize = DEFAULT_BLOCK_SIZE } = options;
+  if (!Number.isSafeInteger(blockSize) || blockSize < 1) {
+    const Fault = typeof blockSize === 'number' ? RangeError : TypeError;
+    throw new Fault(`blockSize must be a whole number from 1, not ${describeValue(blockSize)}`);
+  }
+  return new RemoteSequence(Entry.open('Sequence', name, String(checkLong(start)), options), BigInt(blockSize));
+}

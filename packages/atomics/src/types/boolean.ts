@@ -1,0 +1,71 @@
+// biome-ignore-all lint/suspicious/noUnsafeDeclarationMerging: defineType supplies the merged methods
+
+import { BooleanCell } from '../cells/shared-cells.ts';
+import type { AsyncMethods, Blocking, Methods, NonBlocking } from '../forms.ts';
+import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
+import { nameLocal } from '../local/names.ts';
+import { ValueAtomic } from '../local/value-atomic.ts';
+import type { RemoteOptions } from '../remote/entry.ts';
+import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
+import { checkBoolean } from '../values.ts';
+import { defineType } from './define-type.ts';
+import { valueRoutes } from './routes.ts';
+
+const encode = (value: unknown): string => String(checkBoolean(value));
+
+/** A flag that changes atomically. */
+export interface AtomicBoolean extends Blocking<ValueAtomic<boolean>, AsyncAtomicBoolean> {}
+export interface AsyncAtomicBoolean extends NonBlocking<ValueAtomic<boolean>> {}
+
+/** It is lock-free, in memory that every thread can share. */
+export class LocalAtomicBoolean extends ValueAtomic<boolean, AsyncLocalAtomicBoolean> {
+  constructor(initial = false) {
+    super(holding(new BooleanCell(), initial));
+  }
+}
+
+export interface AsyncLocalAtomicBoolean extends AsyncMethods<ValueAtomic<boolean>> {}
+export class AsyncLocalAtomicBoolean extends AsyncLocalAtomic {
+  constructor(initial = false) {
+    super(new LocalAtomicBoolean(initial));
+  }
+}
+
+export interface RemoteAtomicBoolean extends Methods<ValueAtomic<boolean>> {}
+/** Held by an owner. Calls block. */
+export class RemoteAtomicBoolean extends RemoteAtomic<LocalAtomicBoolean, AsyncRemoteAtomicBoolean> {
+  constructor(name: string, initial = false, options?: RemoteOptions) {
+    super(openEntry(new.target, name, initial, options));
+  }
+}
+
+export interface AsyncRemoteAtomicBoolean extends AsyncMethods<ValueAtomic<boolean>> {}
+export class AsyncRemoteAtomicBoolean extends AsyncRemoteAtomic<LocalAtomicBoolean> {
+  constructor(name: string, initial = false, options?: RemoteOptions) {
+    super(openEntry(new.target, name, initial, options));
+  }
+}
+
+defineType({
+  name: 'Boolean',
+  classes: {
+    Local: LocalAtomicBoolean,
+    AsyncLocal: AsyncLocalAtomicBoolean,
+    Remote: RemoteAtomicBoolean,
+    AsyncRemote: AsyncRemoteAtomicBoolean,
+  },
+  cell: (place) => new BooleanCell(place),
+  encode,
+  decode: (text) => text === 'true',
+  routes: valueRoutes(encode),
+});
+
+/** Gets or creates the local atomic of this name on this thread. */
+export function localAtomicBoolean(name: string, initial = false): LocalAtomicBoolean {
+  return nameLocal(name, new LocalAtomicBoolean(initial));
+}
+
+/** Gets or creates the remote atomic of this name. */
+export function remoteAtomicBoolean(name: string, initial = false, options?: RemoteOptions): RemoteAtomicBoolean {
+  return new RemoteAtomicBoolean(name, initial, options);
+}

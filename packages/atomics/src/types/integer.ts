@@ -1,0 +1,71 @@
+// biome-ignore-all lint/suspicious/noUnsafeDeclarationMerging: defineType supplies the merged methods
+
+import { IntegerCell } from '../cells/shared-cells.ts';
+import type { AsyncMethods, Blocking, Methods, NonBlocking } from '../forms.ts';
+import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
+import { nameLocal } from '../local/names.ts';
+import { NumberAtomic } from '../local/number-atomic.ts';
+import type { RemoteOptions } from '../remote/entry.ts';
+import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
+import { checkInteger } from '../values.ts';
+import { defineType } from './define-type.ts';
+import { numberRoutes } from './routes.ts';
+
+const encode = (value: unknown): string => String(checkInteger(value));
+
+/** A 32-bit signed integer that wraps on overflow. */
+export interface AtomicInteger extends Blocking<NumberAtomic<number>, AsyncAtomicInteger> {}
+export interface AsyncAtomicInteger extends NonBlocking<NumberAtomic<number>> {}
+
+/** It is lock-free, in memory that every thread can share. */
+export class LocalAtomicInteger extends NumberAtomic<number, AsyncLocalAtomicInteger> {
+  constructor(initial = 0) {
+    super(holding(new IntegerCell(), initial));
+  }
+}
+
+export interface AsyncLocalAtomicInteger extends AsyncMethods<NumberAtomic<number>> {}
+export class AsyncLocalAtomicInteger extends AsyncLocalAtomic {
+  constructor(initial = 0) {
+    super(new LocalAtomicInteger(initial));
+  }
+}
+
+export interface RemoteAtomicInteger extends Methods<NumberAtomic<number>> {}
+/** Held by an owner. Calls block. */
+export class RemoteAtomicInteger extends RemoteAtomic<LocalAtomicInteger, AsyncRemoteAtomicInteger> {
+  constructor(name: string, initial = 0, options?: RemoteOptions) {
+    super(openEntry(new.target, name, initial, options));
+  }
+}
+
+export interface AsyncRemoteAtomicInteger extends AsyncMethods<NumberAtomic<number>> {}
+export class AsyncRemoteAtomicInteger extends AsyncRemoteAtomic<LocalAtomicInteger> {
+  constructor(name: string, initial = 0, options?: RemoteOptions) {
+    super(openEntry(new.target, name, initial, options));
+  }
+}
+
+defineType({
+  name: 'Integer',
+  classes: {
+    Local: LocalAtomicInteger,
+    AsyncLocal: AsyncLocalAtomicInteger,
+    Remote: RemoteAtomicInteger,
+    AsyncRemote: AsyncRemoteAtomicInteger,
+  },
+  cell: (place) => new IntegerCell(place),
+  encode,
+  decode: Number,
+  routes: numberRoutes(encode, 32),
+});
+
+/** Gets or creates the local atomic of this name on this thread. */
+export function localAtomicInteger(name: string, initial = 0): LocalAtomicInteger {
+  return nameLocal(name, new LocalAtomicInteger(initial));
+}
+
+/** Gets or creates the remote atomic of this name. */
+export function remoteAtomicInteger(name: string, initial = 0, options?: RemoteOptions): RemoteAtomicInteger {
+  return new RemoteAtomicInteger(name, initial, options);
+}

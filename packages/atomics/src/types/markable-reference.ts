@@ -1,0 +1,85 @@
+// biome-ignore-all lint/suspicious/noUnsafeDeclarationMerging: defineType supplies the merged methods
+
+import { HeapCell } from '../cells/heap-cell.ts';
+import type { AsyncMethods, Blocking, Methods, NonBlocking } from '../forms.ts';
+import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
+import { nameLocal } from '../local/names.ts';
+import { checkTagged, MarkableAtomic } from '../local/tagged-atomic.ts';
+import type { RemoteOptions } from '../remote/entry.ts';
+import { decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
+import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
+import { checkBoolean } from '../values.ts';
+import { defineType } from './define-type.ts';
+import { taggedRoutes } from './routes.ts';
+
+const check = checkTagged(checkBoolean);
+const encode = (pair: unknown): string => encodeReference(check(pair));
+
+/** A reference and a boolean mark that change together. */
+export interface AtomicMarkableReference<V> extends Blocking<MarkableAtomic<V>, AsyncAtomicMarkableReference<V>> {}
+export interface AsyncAtomicMarkableReference<V> extends NonBlocking<MarkableAtomic<V>> {}
+
+/** It compares by `Object.is`, and belongs to its thread. */
+export class LocalAtomicMarkableReference<V> extends MarkableAtomic<V, AsyncLocalAtomicMarkableReference<V>> {
+  constructor(initial: V = null as V, mark = false) {
+    super(holding(new HeapCell(checkTagged<V, boolean>(checkBoolean), Object.is), [initial, mark]));
+  }
+}
+
+export interface AsyncLocalAtomicMarkableReference<V> extends AsyncMethods<MarkableAtomic<V>> {}
+export class AsyncLocalAtomicMarkableReference<V> extends AsyncLocalAtomic {
+  constructor(initial: V = null as V, mark = false) {
+    super(new LocalAtomicMarkableReference(initial, mark));
+  }
+}
+
+export interface RemoteAtomicMarkableReference<V> extends Methods<MarkableAtomic<V>> {}
+/** Held by an owner as a copy, and compared by deep equality. Calls block. */
+export class RemoteAtomicMarkableReference<V> extends RemoteAtomic<
+  LocalAtomicMarkableReference<V>,
+  AsyncRemoteAtomicMarkableReference<V>
+> {
+  constructor(name: string, initial: V = null as V, mark = false, options?: RemoteOptions) {
+    super(openEntry(new.target, name, [initial, mark], options));
+  }
+}
+
+export interface AsyncRemoteAtomicMarkableReference<V> extends AsyncMethods<MarkableAtomic<V>> {}
+export class AsyncRemoteAtomicMarkableReference<V> extends AsyncRemoteAtomic<LocalAtomicMarkableReference<V>> {
+  constructor(name: string, initial: V = null as V, mark = false, options?: RemoteOptions) {
+    super(openEntry(new.target, name, [initial, mark], options));
+  }
+}
+
+defineType({
+  name: 'MarkableReference',
+  classes: {
+    Local: LocalAtomicMarkableReference,
+    AsyncLocal: AsyncLocalAtomicMarkableReference,
+    Remote: RemoteAtomicMarkableReference,
+    AsyncRemote: AsyncRemoteAtomicMarkableReference,
+  },
+  cell: () => new HeapCell(check, isDeeplyEqual),
+  encode,
+  decode: decodeReference,
+  routes: { ...taggedRoutes(encode), isMarked: 'read', snapshot: 'read', attemptMark: 'transaction' },
+});
+
+/** Gets or creates the local atomic of this name on this thread. */
+export function localAtomicMarkableReference<V>(
+  name: string,
+  initial: V = null as V,
+  mark = false,
+): LocalAtomicMarkableReference<V> {
+  return nameLocal(name, new LocalAtomicMarkableReference(initial, mark));
+}
+
+/** Gets or creates the remote atomic of this name. */
+export function remoteAtomicMarkableReference<V>(
+  name: string,
+  initial: V = null as V,
+  mark = false,
+  options?: RemoteOptions,
+): RemoteAtomicMarkableReference<V> {
+  return new RemoteAtomicMarkableReference(name, initial, mark, options);
+}

@@ -1,0 +1,75 @@
+// biome-ignore-all lint/suspicious/noUnsafeDeclarationMerging: defineType supplies the merged methods
+
+import { HeapCell } from '../cells/heap-cell.ts';
+import type { AsyncMethods, Blocking, Methods, NonBlocking } from '../forms.ts';
+import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
+import { nameLocal } from '../local/names.ts';
+import { UpdatableAtomic } from '../local/value-atomic.ts';
+import type { RemoteOptions } from '../remote/entry.ts';
+import { decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
+import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
+import { defineType } from './define-type.ts';
+import { referenceRoutes } from './routes.ts';
+
+const accept = <V>(value: unknown): V => value as V;
+
+/** Any value, replaced atomically. */
+export interface AtomicReference<V> extends Blocking<UpdatableAtomic<V>, AsyncAtomicReference<V>> {}
+export interface AsyncAtomicReference<V> extends NonBlocking<UpdatableAtomic<V>> {}
+
+/** It compares by `Object.is`, and belongs to its thread. */
+export class LocalAtomicReference<V> extends UpdatableAtomic<V, AsyncLocalAtomicReference<V>> {
+  constructor(initial: V = null as V) {
+    super(holding(new HeapCell(accept<V>, Object.is), initial));
+  }
+}
+
+export interface AsyncLocalAtomicReference<V> extends AsyncMethods<UpdatableAtomic<V>> {}
+export class AsyncLocalAtomicReference<V> extends AsyncLocalAtomic {
+  constructor(initial: V = null as V) {
+    super(new LocalAtomicReference(initial));
+  }
+}
+
+export interface RemoteAtomicReference<V> extends Methods<UpdatableAtomic<V>> {}
+/** Held by an owner as a copy, and compared by deep equality. Calls block. */
+export class RemoteAtomicReference<V> extends RemoteAtomic<LocalAtomicReference<V>, AsyncRemoteAtomicReference<V>> {
+  constructor(name: string, initial: V = null as V, options?: RemoteOptions) {
+    super(openEntry(new.target, name, initial, options));
+  }
+}
+
+export interface AsyncRemoteAtomicReference<V> extends AsyncMethods<UpdatableAtomic<V>> {}
+export class AsyncRemoteAtomicReference<V> extends AsyncRemoteAtomic<LocalAtomicReference<V>> {
+  constructor(name: string, initial: V = null as V, options?: RemoteOptions) {
+    super(openEntry(new.target, name, initial, options));
+  }
+}
+
+defineType({
+  name: 'Reference',
+  classes: {
+    Local: LocalAtomicReference,
+    AsyncLocal: AsyncLocalAtomicReference,
+    Remote: RemoteAtomicReference,
+    AsyncRemote: AsyncRemoteAtomicReference,
+  },
+  cell: () => new HeapCell(accept, isDeeplyEqual),
+  encode: encodeReference,
+  decode: decodeReference,
+  routes: referenceRoutes(encodeReference),
+});
+
+/** Gets or creates the local atomic of this name on this thread. */
+export function localAtomicReference<V>(name: string, initial: V = null as V): LocalAtomicReference<V> {
+  return nameLocal(name, new LocalAtomicReference(initial));
+}
+
+/** Gets or creates the remote atomic of this name. */
+export function remoteAtomicReference<V>(
+  name: string,
+  initial: V = null as V,
+  options?: RemoteOptions,
+): RemoteAtomicReference<V> {
+  return new RemoteAtomicReference(name, initial, options);
+}

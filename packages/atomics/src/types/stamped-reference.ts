@@ -1,0 +1,85 @@
+// biome-ignore-all lint/suspicious/noUnsafeDeclarationMerging: defineType supplies the merged methods
+
+import { HeapCell } from '../cells/heap-cell.ts';
+import type { AsyncMethods, Blocking, Methods, NonBlocking } from '../forms.ts';
+import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
+import { nameLocal } from '../local/names.ts';
+import { checkTagged, StampedAtomic } from '../local/tagged-atomic.ts';
+import type { RemoteOptions } from '../remote/entry.ts';
+import { decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
+import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
+import { checkInteger } from '../values.ts';
+import { defineType } from './define-type.ts';
+import { taggedRoutes } from './routes.ts';
+
+const check = checkTagged(checkInteger);
+const encode = (pair: unknown): string => encodeReference(check(pair));
+
+/** A reference and a 32-bit integer stamp that change together. */
+export interface AtomicStampedReference<V> extends Blocking<StampedAtomic<V>, AsyncAtomicStampedReference<V>> {}
+export interface AsyncAtomicStampedReference<V> extends NonBlocking<StampedAtomic<V>> {}
+
+/** It compares by `Object.is`, and belongs to its thread. */
+export class LocalAtomicStampedReference<V> extends StampedAtomic<V, AsyncLocalAtomicStampedReference<V>> {
+  constructor(initial: V = null as V, stamp = 0) {
+    super(holding(new HeapCell(checkTagged<V, number>(checkInteger), Object.is), [initial, stamp]));
+  }
+}
+
+export interface AsyncLocalAtomicStampedReference<V> extends AsyncMethods<StampedAtomic<V>> {}
+export class AsyncLocalAtomicStampedReference<V> extends AsyncLocalAtomic {
+  constructor(initial: V = null as V, stamp = 0) {
+    super(new LocalAtomicStampedReference(initial, stamp));
+  }
+}
+
+export interface RemoteAtomicStampedReference<V> extends Methods<StampedAtomic<V>> {}
+/** Held by an owner as a copy, and compared by deep equality. Calls block. */
+export class RemoteAtomicStampedReference<V> extends RemoteAtomic<
+  LocalAtomicStampedReference<V>,
+  AsyncRemoteAtomicStampedReference<V>
+> {
+  constructor(name: string, initial: V = null as V, stamp = 0, options?: RemoteOptions) {
+    super(openEntry(new.target, name, [initial, stamp], options));
+  }
+}
+
+export interface AsyncRemoteAtomicStampedReference<V> extends AsyncMethods<StampedAtomic<V>> {}
+export class AsyncRemoteAtomicStampedReference<V> extends AsyncRemoteAtomic<LocalAtomicStampedReference<V>> {
+  constructor(name: string, initial: V = null as V, stamp = 0, options?: RemoteOptions) {
+    super(openEntry(new.target, name, [initial, stamp], options));
+  }
+}
+
+defineType({
+  name: 'StampedReference',
+  classes: {
+    Local: LocalAtomicStampedReference,
+    AsyncLocal: AsyncLocalAtomicStampedReference,
+    Remote: RemoteAtomicStampedReference,
+    AsyncRemote: AsyncRemoteAtomicStampedReference,
+  },
+  cell: () => new HeapCell(check, isDeeplyEqual),
+  encode,
+  decode: decodeReference,
+  routes: { ...taggedRoutes(encode), getStamp: 'read', snapshot: 'read', attemptStamp: 'transaction' },
+});
+
+/** Gets or creates the local atomic of this name on this thread. */
+export function localAtomicStampedReference<V>(
+  name: string,
+  initial: V = null as V,
+  stamp = 0,
+): LocalAtomicStampedReference<V> {
+  return nameLocal(name, new LocalAtomicStampedReference(initial, stamp));
+}
+
+/** Gets or creates the remote atomic of this name. */
+export function remoteAtomicStampedReference<V>(
+  name: string,
+  initial: V = null as V,
+  stamp = 0,
+  options?: RemoteOptions,
+): RemoteAtomicStampedReference<V> {
+  return new RemoteAtomicStampedReference(name, initial, stamp, options);
+}
