@@ -20,6 +20,12 @@ export interface Footprint {
   readonly variables: ReadonlySet<string>;
   /** Objects, by identity. A typed array counts as its buffer. */
   readonly objects: ReadonlySet<object>;
+  /** For each buffer among `objects`, the views of it that are touched: many arrays can lie in one buffer. */
+  readonly views: ReadonlyMap<object, readonly ArrayBufferView[]>;
+  /** The present values of those variables that belong to a module, and so may be imported under another name. */
+  readonly moduleValues: ReadonlyMap<string, unknown>;
+  /** The variable through which an object was reached, where that is known. */
+  readonly names: ReadonlyMap<object, string>;
   /** Whether it may touch objects reached through an `element` parameter. */
   readonly elements: boolean;
   /** Whether the analysis lost track, so that it may touch anything. */
@@ -40,6 +46,8 @@ export interface Lambda {
   readonly obstacle: Obstacle | undefined;
   /** Whether running it once more, or once less, changes nothing that a program could see. */
   readonly isPure: boolean;
+  /** Whether its result is surely a primitive or newly made, and reaches no object that existed before the call. */
+  readonly returnsFresh: boolean;
   /** Atomics and `Atomics.*` calls are in neither footprint: their order is not promised. */
   readonly reads: Footprint;
   readonly writes: Footprint;

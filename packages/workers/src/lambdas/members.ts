@@ -17,6 +17,7 @@ export interface Member {
   readonly value?: unknown;
   /** Present when the value cannot be had without running code. */
   readonly accessor?: PropertyDescriptor;
+  readonly setter?: unknown;
 }
 
 const MAX_FORWARDS = 16;
@@ -65,7 +66,10 @@ export function peek(object: object, key: PropertyKey, witness?: Witness, depth 
     }
     if (!property) continue;
     const found = 'value' in property ? property : property.get && forwarded(property.get, witness, depth);
-    return found ? { holder, value: found.value } : { holder, accessor: property };
+    const setter = property.set;
+    return found ? { holder, value: found.value, setter } : { holder, accessor: property, setter };
   }
   return { holder: undefined };
 }
+
+export const isModuleProxy = (object: object): boolean => moduleProxies.has(object);

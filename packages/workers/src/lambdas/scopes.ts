@@ -20,9 +20,8 @@ export interface Names {
   readonly free: ReadonlyMap<string, readonly Use[]>;
   /** Whether `this` or `super` appears anywhere. */
   readonly usesThis: boolean;
-  /** Whether it has `super` or a private name, which only mean something inside their class. */
-  readonly needsClass: boolean;
-  /** Syntax that hides what a name refers to. */
+  readonly usesSuper: boolean;
+  /** Syntax whose meaning cannot be followed or copied. */
   readonly flaw: string | undefined;
 }
 
@@ -58,7 +57,7 @@ class Resolver implements Names {
   readonly locals = new Map<Identifier, Local>();
   readonly free = new Map<string, Use[]>();
   usesThis = false;
-  needsClass = false;
+  usesSuper = false;
   flaw: string | undefined;
   readonly #mentions: [Identifier, Scope, Use][] = [];
 
@@ -68,6 +67,7 @@ class Resolver implements Names {
     // The heritage, keys and static fields were evaluated when the class was made, and are not in its closure.
     else {
       for (const member of root.body.body) {
+        if ('key' in member && member.key.type === 'PrivateIdentifier') this.#visit(member.key, scope);
         if (member.type === 'MethodDefinition' || (member.type === 'PropertyDefinition' && !member.static)) {
           this.#visit(member.value, scope);
         }
@@ -147,9 +147,11 @@ class Resolver implements Names {
       case 'ForOfStatement':
       case 'SwitchStatement':
         return new Scope(scope);
-      case 'Super':
       case 'PrivateIdentifier':
-        this.needsClass = true;
+        this.flaw = 'has a private field';
+        return scope;
+      case 'Super':
+        this.usesSuper = true;
         this.usesThis = true;
         return scope;
       case 'ThisExpression':

@@ -56,8 +56,8 @@ function read(own: string): Source | undefined {
     const text = withoutCounters(written, tree);
     const node = text === written ? tree : parse(text);
     if (!node || !('params' in node || node.type === 'ClassExpression')) continue;
-    const { locals, free, usesThis, needsClass, flaw } = resolveNames(node);
-    return { text, start: before.length, node, isMethod, isSloppy, locals, free, usesThis, needsClass, flaw };
+    const { locals, free, usesThis, usesSuper, flaw } = resolveNames(node);
+    return { text, start: before.length, node, isMethod, isSloppy, locals, free, usesThis, usesSuper, flaw };
   }
   return undefined;
 }

@@ -1,6 +1,9 @@
-import type { Runtime, Session } from 'node:inspector';
-import { createRequire } from 'node:module';
+import type { Debugger, Runtime, Session } from 'node:inspector';
+import Module from 'node:module';
+import { builtin } from './node-modules.ts';
 import { processWide } from './process-wide.ts';
+
+export { isProxy } from 'node:util/types';
 
 /** One link of a function's scope chain, with a snapshot of its variables. */
 export interface Scope {
@@ -25,16 +28,6 @@ interface Hatch {
 
 const GROUP = 'fanfold';
 
-// These modules are loaded on first use: they are slow to start, and some builds of Node have no inspector.
-const load = <Module>(name: string): Module => createRequire(process.execPath)(name);
-
-let types: typeof import('node:util').types | undefined;
-
-export function isProxy(value: object): boolean {
-  types ??= load<typeof import('node:util')>('node:util').types;
-  return types.isProxy(value);
-}
-
 /** A session on its own thread answers before `post` returns. */
 function ask<Answer>(session: Session, method: string, params?: object): Answer {
   let outcome: [Error | null, unknown] = [new Error('The inspector did not answer at once'), undefined];
@@ -46,7 +39,7 @@ function ask<Answer>(session: Session, method: string, params?: object): Answer 
 }
 
 function connect(): Session {
-  const session = new (load<typeof import('node:inspector')>('node:inspector').Session)();
+  const session = new (builtin('node:inspector').Session)();
   session.connect();
   return session;
 }
@@ -55,7 +48,7 @@ function openHatch(): Hatch | undefined {
   try {
     const session = connect();
     // The inspector evaluates in the main context, which under Jest is not this module's.
-    const globals = load<typeof import('node:vm')>('node:vm').runInThisContext('globalThis');
+    const globals = builtin('node:vm').runInThisContext('globalThis');
     const tray = {};
     globals.__fanfoldTray = tray;
     try {
@@ -117,4 +110,43 @@ export function inspectFunction(fn: object): Internals | undefined {
     const args = Array.from(slot('BoundArgs') as unknown[]);
     return { bound: { target: slot('TargetFunction'), receiver: slot('BoundThis'), args } };
   });
+}
+
+/** A position in a file. Lines and columns count from 0. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+let filesByScript = new Map<string, string>();
+
+/** Only the debugger tells a script's file. Attaching it discards compiled WebAssembly, so this is kept for errors. */
+function listScripts(): Map<string, string> {
+  const files = new Map<string, string>();
+  const session = connect();
+  try {
+    session.on('Debugger.scriptParsed', ({ params }) => files.set(params.scriptId, params.url));
+    ask(session, 'Debugger.enable');
+  } finally {
+    session.disconnect();
+  }
+  return files;
+}
+
+/** Where a function's parameters begin. */
+export function placeOf(fn: object): Place | undefined {
+  return withInternals(fn, (slots) => {
+    const { scriptId, lineNumber, columnNumber = 0 }: Debugger.Location = slots.get('[[FunctionLocation]]')?.value;
+    if (!filesByScript.has(scriptId)) filesByScript = listScripts();
+    const file = filesByScript.get(scriptId);
+    return file ? { file, line: lineNumber, column: columnNumber } : undefined;
+  });
+}
+
+/** The place that a source map, if Node has one for the file, gives for a place in compiled code. */
+export function originalPlace(place: Place): Place {
+  const entry = Module.findSourceMap?.(place.file)?.findEntry(place.line, place.column);
+  if (!entry || !('originalSource' in entry) || !entry.originalSource) return place;
+  return { file: entry.originalSource, line: entry.originalLine, column: entry.originalColumn };
 }

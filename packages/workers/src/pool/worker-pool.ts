@@ -1,6 +1,7 @@
 import { startTimer, threadsUnavailable } from '#platform';
 import { PoolClosedError, WorkerCrashError } from '../errors.ts';
 import type { Thread, ThreadOptions } from '../platform/thread.ts';
+import { canGenerateCode } from '../transport/revive.ts';
 import { FairQueue } from './fair-queue.ts';
 import { PoolWorker } from './pool-worker.ts';
 import type { Program, Scheduler, Session } from './scheduler.ts';
@@ -11,17 +12,6 @@ const MOST_FAILED_STARTS = 3;
 const PAUSE_MS = 1000;
 
 const poolClosed = (): Error => new PoolClosedError('The pool is closed; make another with createPool()');
-
-let codeGeneration: { readonly obstacle?: string } | undefined;
-
-function tryCodeGeneration(): { readonly obstacle?: string } {
-  try {
-    new Function('');
-    return {};
-  } catch {
-    return { obstacle: 'workers cannot load lambdas, because this runtime disallows code generation from strings' };
-  }
-}
 
 /** Gives queued calls to free workers, starting workers as calls need them. */
 export class WorkerPool implements Scheduler {
@@ -67,8 +57,8 @@ export class WorkerPool implements Scheduler {
   }
 
   get unavailable(): string | undefined {
-    codeGeneration ??= tryCodeGeneration();
-    return threadsUnavailable() ?? codeGeneration.obstacle;
+    if (canGenerateCode()) return threadsUnavailable();
+    return 'workers cannot load lambdas, because this runtime disallows code generation from strings';
   }
 
   assertOpen(): void {

@@ -1,0 +1,101 @@
+import type { AnyNode } from 'acorn';
+import { Trail } from '../footprint.ts';
+import type { Obstacle } from '../lambda.ts';
+import type { Frame } from './frame.ts';
+import { type Key, Thing, type Values } from './things.ts';
+
+const MAX_STEPS = 2_000_000;
+
+/** Ends an analysis that can no longer say what the lambda touches. */
+export class LostTrack extends Error {}
+
+/**
+ * The state of one lambda's analysis. It ignores the order of statements: each variable and field has one cell, which
+ * only grows, and the code is read again until no cell does.
+ */
+export class Analysis {
+  readonly reads = new Trail();
+  readonly writes = new Trail();
+  obstacle: Obstacle | undefined;
+  /** Whether it has effects that neither footprint shows, such as those on atomics. */
+  hasEffects = false;
+  returnsFresh = true;
+
+  pass = 0;
+  hasGrown = false;
+  #steps = 0;
+
+  readonly element = new Thing('data');
+  /** Stands for the captured data in `pooled`, of which there is too much to follow object by object. */
+  readonly pool = new Thing('data');
+  readonly pooled = new Set<object>();
+  readonly poolUse = { isRead: false, isWritten: false };
+  readonly captured = new Map<object, Thing>();
+  readonly thrown = new Set<Thing>();
+  promise: Thing | undefined;
+  /** What promises and timers may have been given. */
+  readonly promised = new Set<Thing>();
+  /** What the lambda may have assigned to outer variables. */
+  readonly assigned = new Map<string, Set<Thing>>();
+  /** A captured function is read anew for each expression that calls it. */
+  readonly frames = new Map<AnyNode | undefined, Map<Thing, Frame>>();
+
+  add(cell: Set<Thing>, values: Values): void {
+    const { size } = cell;
+    for (const thing of values) cell.add(thing);
+    if (cell.size > size) this.hasGrown = true;
+    this.step(values.size);
+  }
+
+  put(thing: Thing, key: Key, values: Values): void {
+    this.add(entryOf(thing.fields, key, newCell), values);
+  }
+
+  step(count = 1): void {
+    this.#steps += count;
+    if (this.#steps > MAX_STEPS) this.lose('reaches too much code to be checked; call less from it');
+  }
+
+  /** Keeps the lambda on the calling thread. The first reason is the one given. */
+  hold(reason: string, variable?: string): void {
+    this.obstacle ??= { variable, reason };
+  }
+
+  lose(reason: string, variable?: string): never {
+    this.hold(reason, variable);
+    throw new LostTrack();
+  }
+}
+
+/** One expression, in one reading of its function. */
+export class Site {
+  readonly analysis: Analysis;
+  readonly node: AnyNode | undefined;
+  readonly #things = new Map<string, Thing>();
+
+  constructor(analysis: Analysis, node?: AnyNode) {
+    this.analysis = analysis;
+    this.node = node;
+  }
+
+  /** The thing that stands for every object of a built-in class that is made here, with `items` under `key`. */
+  make(type: string, key?: Key, items?: Values): Thing {
+    const thing = entryOf(this.#things, type, () => new Thing(type === 'library' ? type : 'made', type));
+    if (key !== undefined && items) this.analysis.put(thing, key, items);
+    return thing;
+  }
+
+  /** Plain data of unknown shape that nothing else holds. */
+  ownData(label = 'data'): Thing {
+    return entryOf(this.#things, label, () => new Thing('own'));
+  }
+}
+
+export const newCell = (): Set<Thing> => new Set();
+
+export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+  if (!map.has(key)) map.set(key, create());
+  return map.get(key) as V;
+}
+
+export const quoted = (name: string | undefined, otherwise: string): string => (name ? `\`${name}\`` : otherwise);

@@ -1,0 +1,210 @@
+// The standard constructors and static functions. Any that has no rule here keeps a lambda on the calling thread.
+import { baseClassOf } from '../../transport/plain-data.ts';
+import { ERRORS, TYPED_ARRAYS, words } from '../intrinsics.ts';
+import type { Site } from './analysis.ts';
+import { callMethod, isKnownMethod } from './built-in-methods.ts';
+import { call, callIndirectly } from './calls.ts';
+import { copyProperties, isSharedArray, keep, load, noteRead, noteWrite, store } from './heap.ts';
+import { consume, iterate, pairOf, reachable } from './implicit.ts';
+import {
+  ANY,
+  type Args,
+  argAt,
+  argsFrom,
+  argsOf,
+  callable,
+  everyArg,
+  gather,
+  INDEX,
+  KEYS,
+  NO_RECEIVER,
+  NOTHING,
+  NUMBER,
+  only,
+  TEXT,
+  union,
+  type Values,
+} from './things.ts';
+
+/** `self` is the receiver or, in a call of `super`, the instance. */
+type Rule = (at: Site, args: Args, path: string, self: Values) => Values;
+
+const first = (args: Args) => argAt(args, 0);
+const list = (at: Site, values: Values) => at.make('Array', INDEX, values).alone;
+
+const from: Rule = (at, args) => {
+  const items = iterate(at, first(args));
+  const mapped = call(at, argAt(args, 1), NO_RECEIVER.alone, argsOf(items, NUMBER.alone));
+  consume(at, mapped);
+  const isMapped = at.node?.type === 'CallExpression' && /Function/.test(at.node.arguments[1]?.type ?? '');
+  return list(at, isMapped ? mapped : union(items, mapped));
+};
+
+/** A view over a captured buffer is another way to that buffer. */
+const view: Rule = (at, args, path) => {
+  iterate(at, first(args));
+  const buffers = only(first(args), ({ origin }) => origin && baseClassOf(origin)?.endsWith('ArrayBuffer'));
+  return union(at.make(path, INDEX, NUMBER.alone).alone, buffers);
+};
+
+const error: Rule = (at, args, path, self) => {
+  const instances = only(self, (thing) => thing.kind === 'made');
+  const errors = instances.size > 0 ? instances : at.make('Error').alone;
+  const isAggregate = path === 'AggregateError';
+  for (const thing of errors) {
+    for (const key of ['name', 'message', 'stack']) at.analysis.put(thing, key, TEXT.alone);
+    at.analysis.put(thing, 'cause', load(at, argAt(args, isAggregate ? 2 : 1), 'cause'));
+    if (isAggregate) at.analysis.put(thing, 'errors', list(at, iterate(at, first(args))));
+  }
+  return at.make('Error').alone;
+};
+
+const map: Rule = (at, args) => {
+  const entries = iterate(at, first(args));
+  at.make('Map', KEYS, load(at, entries, '0'));
+  return at.make('Map', INDEX, load(at, entries, '1')).alone;
+};
+
+const atomic: Rule = (at, args, path) => {
+  consume(at, everyArg(argsFrom(args, 1)));
+  at.analysis.hasEffects ||= path !== 'Atomics.load';
+  for (const array of only(first(args), (thing) => !isSharedArray(thing))) {
+    noteRead(at, array);
+    if (path !== 'Atomics.load') noteWrite(at, array);
+  }
+  return TEXT.alone;
+};
+
+const defineProperty: Rule = (at, args) => {
+  const descriptors = argAt(args, 2);
+  if (union(load(at, descriptors, 'get'), load(at, descriptors, 'set')).size > 0)
+    at.analysis.lose('defines an accessor');
+  for (const target of first(args)) {
+    noteWrite(at, target);
+    keep(at, target, ANY, load(at, descriptors, 'value'));
+  }
+  return first(args);
+};
+
+const setPrototype = (at: Site, targets: Values, prototypes: Values) => {
+  for (const target of targets) {
+    if (target.kind !== 'made' && target.kind !== 'primitive') at.analysis.lose('changes the prototype of an object');
+    if (target.kind === 'made')
+      at.analysis.add(
+        target.prototypes,
+        only(prototypes, (thing) => thing.kind !== 'primitive'),
+      );
+    if ([...prototypes].some((thing) => thing.kind === 'made')) at.analysis.lose('inherits from a local object');
+  }
+  return targets;
+};
+
+const RULES: readonly (readonly [paths: string, rule: Rule])[] = [
+  [
+    `Number BigInt Boolean isNaN isFinite parseInt parseFloat Number.parseInt Number.parseFloat Number.isNaN
+     Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN Date.now Date.parse Date.UTC
+     Array.isArray ArrayBuffer.isView Object.is Object.hasOwn Object.isFrozen Object.isSealed Object.isExtensible`,
+    () => NUMBER.alone,
+  ],
+  [
+    `String String.fromCharCode String.fromCodePoint String.raw encodeURI decodeURI encodeURIComponent
+     decodeURIComponent`,
+    () => TEXT.alone,
+  ],
+  [
+    'JSON.stringify',
+    (at, args) => {
+      const parts = at.make('Parts', INDEX, first(args));
+      const passed = argsOf(TEXT.alone, reachable(at, load(at, parts.alone, INDEX)));
+      keep(at, parts, INDEX, call(at, callable(argAt(args, 1)), NO_RECEIVER.alone, passed));
+      return TEXT.alone;
+    },
+  ],
+  [
+    'JSON.parse',
+    (at, args) => {
+      const data = at.ownData();
+      const revived = call(at, argAt(args, 1), data.alone, argsOf(TEXT.alone, load(at, data.alone, ANY)));
+      keep(at, data, ANY, revived);
+      return union(data.alone, revived);
+    },
+  ],
+
+  ['Array Array.of TypedArray.of', (at, args) => list(at, everyArg(args))],
+  ['Array.from TypedArray.from', from],
+  [`${TYPED_ARRAYS.join(' ')} DataView`, view],
+  ['Map', map],
+  ['Set', (at, args) => at.make('Set', INDEX, iterate(at, first(args))).alone],
+  ['Date ArrayBuffer', (at, _args, path) => union(TEXT.alone, at.make(path).alone)],
+  [
+    'RegExp',
+    (at, args) => {
+      const pattern = at.make('RegExp');
+      if (args.list.length > 1 || [...first(args)].some((thing) => thing.kind !== 'primitive')) {
+        pattern.oddity = 'a regular expression that may be global';
+      }
+      // Without `new`, a pattern is given back as it is.
+      return union(pattern.alone, at.node?.type === 'NewExpression' ? NOTHING : first(args));
+    },
+  ],
+  [ERRORS.join(' '), error],
+  [
+    'Error.captureStackTrace',
+    (at, args) => {
+      store(at, first(args), 'stack', TEXT.alone);
+      return NOTHING;
+    },
+  ],
+
+  ['Object', (at, args) => union(at.make('Object').alone, first(args))],
+  ['Object.keys Object.getOwnPropertyNames', (at) => list(at, TEXT.alone)],
+  ['Object.values', (at, args) => list(at, load(at, first(args), ANY))],
+  ['Object.entries', (at, args) => list(at, pairOf(at, TEXT.alone, load(at, first(args), ANY)))],
+  ['Object.fromEntries', (at, args) => at.make('Object', ANY, load(at, iterate(at, first(args)), '1')).alone],
+  [
+    'Object.assign',
+    (at, args) => {
+      copyProperties(at, everyArg(argsFrom(args, 1)), (key, values) => store(at, first(args), key, values));
+      return first(args);
+    },
+  ],
+  [
+    'Object.freeze Object.seal Object.preventExtensions',
+    (at, args) => {
+      for (const target of first(args)) {
+        if (target.kind === 'made') target.isLocked = true;
+        else noteWrite(at, target);
+      }
+      return first(args);
+    },
+  ],
+  ['Object.defineProperty', defineProperty],
+  [
+    'Object.create',
+    (at, args) => {
+      if (args.list.length !== 1) at.analysis.lose('gives descriptors to Object.create()');
+      return setPrototype(at, at.make('Object').alone, first(args));
+    },
+  ],
+  ['Object.setPrototypeOf', (at, args) => setPrototype(at, first(args), argAt(args, 1))],
+];
+
+const SUBCLASSABLE = new Set([...ERRORS, 'Object']);
+
+let rules: Map<string, Rule> | undefined;
+
+/** Calls the built-in at `path`, such as "Math.max" or "Array.prototype.slice". */
+export function callBuiltIn(at: Site, path: string, self: Values, args: Args): Values {
+  const method = path.split('.prototype.')[1];
+  if (/^Function\.prototype\.(call|apply|bind)$/.test(path)) return callIndirectly(at, self, method, args);
+  if (method && isKnownMethod(method)) return gather(self, (thing) => callMethod(at, thing, method, args));
+  if (path.startsWith('Atomics.') && path !== 'Atomics.waitAsync') return atomic(at, args, path, self);
+
+  rules ??= new Map(RULES.flatMap(([paths, rule]) => words(paths).map((each) => [each, rule] as const)));
+  const rule = path.startsWith('Math.') ? () => NUMBER.alone : rules.get(path);
+  if (!rule) return at.analysis.lose(`calls \`${path}\`, whose effects cannot be followed`);
+  const isSuper = !path.includes('.') && [...self].some((thing) => thing.prototypes.size > 0);
+  if (isSuper && !SUBCLASSABLE.has(path)) at.analysis.lose(`makes an instance of a subclass of ${path}`);
+  consume(at, everyArg(args));
+  return rule(at, args, path, self);
+}

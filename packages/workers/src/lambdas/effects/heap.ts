@@ -1,0 +1,145 @@
+// Reading and writing the members of things.
+import { isShared, isTypedArray } from '../../memory/index.ts';
+import { classOf, scanData } from '../../transport/plain-data.ts';
+import { intrinsicPath } from '../intrinsics.ts';
+import { quoted, type Site } from './analysis.ts';
+import { call } from './calls.ts';
+import { findMember, loadCaptured, thingFor } from './captured.ts';
+import { leak } from './escapes.ts';
+import { loadHost } from './host.ts';
+import { consume } from './implicit.ts';
+import { isBuiltInMember, requireUnpatched } from './prototypes.ts';
+import {
+  ANY,
+  argsOf,
+  gather,
+  INDEX,
+  isIndex,
+  KEYS,
+  type Key,
+  NOTHING,
+  NUMBER,
+  STRAY,
+  TEXT,
+  type Thing,
+  union,
+  type Values,
+} from './things.ts';
+
+/** What the lambda itself may have stored under `key`. */
+export function stored({ fields }: Thing, key: Key): Values {
+  if (fields.size === 0) return NOTHING;
+  const matches = (field: Key) => {
+    if (key === ANY || field === ANY || field === key) return key === KEYS ? field === KEYS : true;
+    return (key === INDEX && isIndex(field)) || (field === INDEX && isIndex(key));
+  };
+  return union(...[...fields].filter(([field]) => matches(field)).map(([, values]) => values));
+}
+
+export function noteRead({ analysis }: Site, thing: Thing): void {
+  if (thing === analysis.element) analysis.reads.elements = true;
+  if (thing === analysis.pool) analysis.poolUse.isRead = true;
+  if (thing.kind === 'captured' && !intrinsicPath(thing.origin as object)) {
+    analysis.reads.addObject(thing.origin as object, thing.name);
+  }
+}
+
+export function loadFrom(at: Site, thing: Thing, key: Key, receiver = thing.alone): Values {
+  const { analysis } = at;
+  const isNamed = typeof key === 'string' && !isIndex(key);
+  if (key === '__proto__') analysis.lose('uses `__proto__`, which cannot be followed');
+  if (isNamed && thing.kind !== 'captured') requireUnpatched(analysis, key);
+  switch (thing.kind) {
+    case 'primitive':
+      return key === 'length' ? NUMBER.alone : isNamed || thing === STRAY ? STRAY.alone : TEXT.alone;
+    case 'data':
+      if (key === 'buffer') analysis.lose('uses the `buffer` of an element or a table, through which it could change');
+      noteRead(at, thing);
+      return union(key === 'length' ? NUMBER.alone : thing.alone, stored(thing, key));
+    case 'own':
+      return union(key === 'length' ? NUMBER.alone : thing.alone, stored(thing, key));
+    case 'made': {
+      const inherited = gather(thing.prototypes, (prototype) => loadFrom(at, prototype, key, receiver));
+      const isSize = key === 'length' || key === 'size' || key === 'byteLength' || key === 'lastIndex';
+      const builtIn = key === 'buffer' ? thing : isSize ? NUMBER : isNamed && isBuiltInMember(key) ? STRAY : undefined;
+      return union(stored(thing, key), inherited, builtIn && thing.type !== 'Object' ? builtIn.alone : NOTHING);
+    }
+    case 'captured':
+      return union(loadCaptured(at, thing, key, receiver), stored(thing, key));
+    case 'host':
+      return loadHost(at, thing, key);
+    default:
+      return union(STRAY.alone, stored(thing, ANY));
+  }
+}
+
+export const load = (at: Site, values: Values, key: Key): Values => gather(values, (thing) => loadFrom(at, thing, key));
+
+/** `object[key]` as the user wrote it, where an unknown key may also name one of the object's built-in methods. */
+export function loadMember(at: Site, values: Values, key: Key): Values {
+  const isRecord = ({ kind, type, origin }: Thing) =>
+    kind === 'data' || type === 'Object' || (kind === 'captured' && classOf(origin as object) === 'Object');
+  const members = load(at, values, key);
+  return key === ANY && ![...values].every(isRecord) ? union(members, STRAY.alone) : members;
+}
+
+export const isSharedArray = ({ origin }: Thing): boolean => isTypedArray(origin) && isShared(origin);
+
+/** Notes a change to `thing`. A plain store is the one change that a shared array may have on a worker. */
+export function noteWrite({ analysis }: Site, thing: Thing, isPlainStore = false): void {
+  const { origin, name } = thing;
+  if (thing.isLocked) analysis.hold('changes a frozen object or `arguments`, which strict code does differently');
+  if (thing === analysis.element) {
+    analysis.writes.elements = true;
+    analysis.hold('changes an element; return a changed copy from map() instead');
+  } else if (thing === analysis.pool || origin) {
+    if (origin) analysis.writes.addObject(origin, name);
+    else analysis.poolUse.isWritten = true;
+    if (origin && (intrinsicPath(origin) || origin === globalThis))
+      analysis.lose(`changes the global \`${name}\``, name);
+    if (isPlainStore && isSharedArray(thing)) return;
+    const remedy = ArrayBuffer.isView(origin)
+      ? 'use toArray(), or a sharedArray() with plain stores or Atomics'
+      : 'use collect(), toArray() or an atomic';
+    analysis.hold(`changes ${quoted(name, 'a captured object')}; ${remedy}`, name);
+  }
+}
+
+/** Puts `values` into `thing`, with no question of whether it may change. */
+export function keep(at: Site, thing: Thing, key: Key, values: Values): void {
+  if (thing.kind === 'primitive') return;
+  // A typed array converts what it is given, and so does an array's length.
+  if (thing.type !== 'Object') consume(at, values);
+  if (ArrayBuffer.isView(thing.origin)) return;
+  at.analysis.put(thing, key, values);
+  if (thing.origin || thing.kind === 'data') leak(at, values);
+}
+
+function runSetter(at: Site, holder: Thing, key: Key, receiver: Values, values: Values): void {
+  for (const prototype of holder.prototypes) if (prototype.origin) runSetter(at, prototype, key, receiver, values);
+  const { origin, name } = holder;
+  if (holder.kind !== 'captured' || ArrayBuffer.isView(origin) || intrinsicPath(origin as object)) return;
+  if (key === ANY || key === INDEX) {
+    if (holder.contents || scanData(origin as object, [])) return;
+    at.analysis.lose(`stores under a computed key in ${quoted(name, 'an object')}, which may have setters`, name);
+  }
+  const setter = findMember(at, holder, key).setter;
+  if (setter) call(at, thingFor(at.analysis, setter, name), receiver, argsOf(values));
+}
+
+export function store(at: Site, targets: Values, key: Key, values: Values): void {
+  if (key === '__proto__') at.analysis.lose('uses `__proto__`, which cannot be followed');
+  for (const target of targets) {
+    noteWrite(at, target, key === ANY || isIndex(key));
+    runSetter(at, target, key, target.alone, values);
+    keep(at, target, key, values);
+  }
+}
+
+/** Copies properties, as a spread or `Object.assign` does. */
+export function copyProperties(at: Site, sources: Values, write: (key: Key, values: Values) => void): void {
+  for (const source of sources) {
+    if (source.kind === 'made') for (const [key, values] of [...source.fields]) write(key, values);
+    else write(ANY, loadFrom(at, source, ANY));
+  }
+}

@@ -1,0 +1,27 @@
+// What the built-in prototypes of plain data hold at present.
+import { intrinsicAt, intrinsicPath, words } from '../intrinsics.ts';
+import { isNative } from '../source.ts';
+import type { Analysis } from './analysis.ts';
+
+let prototypes: object[] | undefined;
+
+function holdersOf(key: string): object[] {
+  prototypes ??= words('Object Array String Number BigInt Boolean Map Set Date RegExp TypedArray Function Error').map(
+    (name) => intrinsicAt(`${name}.prototype`) as object,
+  );
+  return prototypes.filter((prototype) => Object.hasOwn(prototype, key));
+}
+
+export const isBuiltInMember = (key: string): boolean => holdersOf(key).length > 0;
+
+export const isPrimitiveMember = (key: string): boolean => key in String.prototype || key in Number.prototype;
+
+/** A worker's prototypes lack whatever the program has added to this thread's, or replaced in them. */
+export function requireUnpatched(analysis: Analysis, key: string): void {
+  for (const holder of holdersOf(key)) {
+    const { value, get } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
+    const member = value ?? get;
+    if (typeof member !== 'function' || intrinsicPath(member) || isNative(member)) continue;
+    analysis.lose(`uses \`${intrinsicPath(holder)}.${key}\`, which a worker does not have; call a function instead`);
+  }
+}

@@ -1,0 +1,22 @@
+/** A value cannot reach another thread with its meaning intact. */
+export class CannotTravel extends Error {
+  override readonly name = 'CannotTravel';
+  /** A clause that names the cause and, where there is one, the remedy. */
+  readonly reason: string;
+  /** The captured variable through which the value was reached. */
+  readonly variable: string | undefined;
+
+  constructor(reason: string, variable?: string) {
+    super(`Cannot cross threads: it ${reason}`);
+    this.reason = reason;
+    this.variable = variable;
+  }
+}
+
+/** The error for a kind of value, such as "a WeakMap", that was met under `variable`. */
+export function refusal(what: string, variable: string | undefined): CannotTravel {
+  const reason = variable
+    ? `reaches ${what} through \`${variable}\`, and a copy would not be the same; capture plain data instead`
+    : `holds ${what}, and a copy would not be the same`;
+  return new CannotTravel(reason, variable);
+}
