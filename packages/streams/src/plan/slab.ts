@@ -1,4 +1,4 @@
-import type { TypedArray } from '@fanfold/workers/internal';
+import { type TypedArray, typedArrayName } from '@fanfold/workers/internal';
 
 /** `length` consecutive integers from `first`, which is a bigint in a Long stream. */
 export interface RangeSlab {
@@ -19,4 +19,15 @@ export function sliceSlab(slab: Slab, start: number, end: number = slab.length):
   if (!isRange(slab)) return ArrayBuffer.isView(slab) ? slab.subarray(start, end) : slab.slice(start, end);
   const { first } = slab;
   return { first: typeof first === 'bigint' ? first + BigInt(start) : first + start, length: end - start };
+}
+
+/** 'range', 'array', or the name of a typed array class. Loops and kernels are compiled for one shape. */
+export function shapeOf(slab: Slab): string {
+  if (Array.isArray(slab)) return 'array';
+  return isRange(slab) ? 'range' : typedArrayName(slab as TypedArray);
+}
+
+export function elementAt(slab: Slab, index: number): unknown {
+  if (!isRange(slab)) return slab[index];
+  return typeof slab.first === 'bigint' ? slab.first + BigInt(index) : slab.first + index;
 }

@@ -1,0 +1,68 @@
+import type { NumericKind } from '../compile/wasm/kernel.ts';
+import { type Reading, read } from '../numbers/summary.ts';
+import { checkedCount, type Tally, type TallyParts, tallyOf } from '../numbers/tally.ts';
+import { comparisonOf } from '../order/comparison.ts';
+import { kinds } from '../plan/kind.ts';
+import { type Accumulator, defineCollector } from './recipe.ts';
+
+export const counting = defineCollector('counting', {
+  accumulator: (): Accumulator<number, number> => ({
+    create: () => 0,
+    add: (count) => count + 1,
+    merge: (count, more) => checkedCount(count + more),
+    finish: (count) => count,
+  }),
+});
+
+export interface TallySettings {
+  readonly kind: NumericKind;
+  readonly reading: Reading;
+}
+
+/** `summing`, `averaging` and `summarizing`, for each kind. */
+export const tallying = defineCollector('tallying', {
+  accumulator({ op, lambdas: [mapper], settings }): Accumulator<Tally, TallyParts> {
+    const { kind, reading } = settings as TallySettings;
+    const { admit } = kinds[kind];
+    return {
+      create: () => tallyOf(kind),
+      add(tally, element) {
+        tally.add(admit(mapper(element), op) as never);
+        return tally;
+      },
+      pack: (tally) => tally.parts(),
+      merge(tally, parts) {
+        tally.merge(parts);
+        return tally;
+      },
+      finish: (tally) => read(reading, tally, kind),
+    };
+  },
+});
+
+/** `minBy` and `maxBy`. The settings are -1 for the least and 1 for the greatest. Of equal elements the first wins. */
+export const extreme = defineCollector('extreme', {
+  uses: ({ lambdas }, role) => lambdas.map((fn) => ({ fn, roles: [role, role] })),
+  accumulator({ op, lambdas: [comparator], settings: direction }): Accumulator<unknown[], unknown[]> {
+    const compare = comparisonOf(op, 'object', comparator);
+    const add = (best: unknown[], element: unknown): unknown[] => {
+      if (best.length === 0 || compare(best[0], element) * (direction as number) < 0) best[0] = element;
+      return best;
+    };
+    return { create: () => [], add, merge: (best, partial) => partial.reduce(add, best), finish: (best) => best[0] };
+  },
+});
+
+/** The state is undefined until an element comes. The settings are the delimiter, prefix and suffix. */
+export const joining = defineCollector('joining', {
+  accumulator({ settings }): Accumulator<string | undefined, string | undefined> {
+    const [delimiter, prefix, suffix] = settings as string[];
+    const join = (text: string | undefined, more: string): string => (text === undefined ? more : text + delimiter + more);
+    return {
+      create: () => undefined,
+      add: (text, element) => join(text, String(element)),
+      merge: (text, partial) => (partial === undefined ? text : join(text, partial)),
+      finish: (text) => prefix + (text ?? '') + suffix,
+    };
+  },
+});

@@ -1,0 +1,70 @@
+import { WordTable } from './word-table.ts';
+
+/** The bitmap may spend this many bits a member, about what a hash table spends just after it grows. */
+const BITS_PER_MEMBER = 256;
+
+/** A set of 32-bit integers: a bitmap where they lie close together, and a hash table for the rest. */
+export class IntSet {
+  private bits = new Int32Array(0);
+  /** The bitmap covers `span` integers from `base`. */
+  private base = 0;
+  private span = 0;
+  private outliers = new WordTable(1);
+  private size = 0;
+
+  add(value: number): boolean {
+    const offset = value - this.base;
+    if (offset < 0 || offset >= this.span) return this.addOutlier(value);
+    const bit = 1 << offset;
+    if (this.bits[offset >>> 5] & bit) return false;
+    this.bits[offset >>> 5] |= bit;
+    this.size++;
+    return true;
+  }
+
+  /** Adds `values`, writes the new ones to `unseen` in order, and gives their number. The two may be one array. */
+  addAll(values: Int32Array, unseen: Int32Array): number {
+    let count = 0;
+    let { bits, base, span } = this;
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      const offset = (value - base) >>> 0;
+      if (offset < span && (bits[offset >>> 5] >>> offset) & 1) continue;
+      if (this.add(value)) unseen[count++] = value;
+      ({ bits, base, span } = this);
+    }
+    return count;
+  }
+
+  private addOutlier(value: number): boolean {
+    if (this.outliers.isFull && this.widenBitmap(value)) return this.add(value);
+    const isNew = this.outliers.add(value, 0);
+    if (isNew) this.size++;
+    return isNew;
+  }
+
+  /** Moves the outliers into a wider bitmap that covers `value` too, if they are dense enough for that. */
+  private widenBitmap(value: number): boolean {
+    let least = this.span > 0 ? Math.min(value, this.base) : value;
+    let greatest = this.span > 0 ? Math.max(value, this.base + this.span - 1) : value;
+    this.outliers.forEach((outlier) => {
+      least = Math.min(least, outlier);
+      greatest = Math.max(greatest, outlier);
+    });
+    // A margin on both sides keeps rising or falling values from widening it again and again.
+    const margin = (greatest - least) / 4;
+    if (greatest - least + 2 * margin > this.size * BITS_PER_MEMBER) return false;
+    const base = Math.max(-(2 ** 31), Math.floor((least - margin) / 32) * 32);
+    const end = Math.min(2 ** 31, Math.ceil((greatest + margin + 1) / 32) * 32);
+    const bits = new Int32Array((end - base) / 32);
+    if (this.span > 0) bits.set(this.bits, (this.base - base) / 32);
+    this.outliers.forEach((outlier) => {
+      bits[(outlier - base) >>> 5] |= 1 << (outlier - base);
+    });
+    this.bits = bits;
+    this.base = base;
+    this.span = end - base;
+    this.outliers = new WordTable(1);
+    return true;
+  }
+}

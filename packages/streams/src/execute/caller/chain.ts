@@ -1,0 +1,107 @@
+import { fusedLoop, type Loop, type LoopState } from '../../compile/js/fused-loop.ts';
+import { operatorOf } from '../../operators/index.ts';
+import type { Gate } from '../../operators/operator.ts';
+import { type KindName, kinds, trusts } from '../../plan/kind.ts';
+import type { Stage } from '../../plan/pipeline.ts';
+import { elementAt, type Slab, shapeOf } from '../../plan/slab.ts';
+import { type Fiber, type Flow, GO, type Sink } from './fiber.ts';
+
+/** Fewer elements than this do not repay even the look-up of a fused loop. */
+const FUSE_FROM = 256;
+
+export interface ChainEnd {
+  readonly accept: Sink;
+  /** Tells apart ends that run different code, so that each gets fused loops of its own. */
+  readonly key: string;
+}
+
+/** Stages linked into one sink, with the loop that feeds it from a slab. This is the JavaScript tier. */
+export class Chain implements LoopState {
+  /** Where the last `run` stopped. */
+  position = 0;
+  readonly fiber: Fiber;
+  private readonly kind: KindName;
+  private readonly stages: readonly Stage[];
+  private readonly end: ChainEnd;
+  /** The state of each stateful stage, by the stage's index. */
+  readonly gates: readonly (Gate | undefined)[];
+  /** What takes the elements that enter each stage, and last the end. */
+  private readonly sinks: Sink[];
+  private slab: Slab | undefined;
+  private shape = '';
+  private isTrusted = false;
+  private loop: Loop | undefined;
+  /** Elements met since a fused loop was last asked for. */
+  private unfused = 0;
+
+  constructor(
+    kind: KindName,
+    stages: readonly Stage[],
+    end: ChainEnd,
+    fiber: Fiber,
+    gates: readonly (Gate | undefined)[] = stages.map((stage) => operatorOf(stage).gate?.(stage)),
+  ) {
+    this.kind = kind;
+    this.stages = stages;
+    this.end = end;
+    this.fiber = fiber;
+    this.gates = gates;
+    this.sinks = new Array(stages.length + 1);
+    let sink = end.accept;
+    this.sinks[stages.length] = sink;
+    for (let index = stages.length - 1; index >= 0; index--) {
+      const stage = stages[index];
+      sink = gates[index]?.sink(sink) ?? (operatorOf(stage).sink?.(stage, sink, fiber) as Sink);
+      this.sinks[index] = sink;
+    }
+  }
+
+  /** Takes one element that needs no check. */
+  get accept(): Sink {
+    return this.sinks[0];
+  }
+
+  /** The stages from `index` on, in their present state. */
+  tail(index: number): Chain {
+    const kind = this.stages[index - 1]?.to ?? this.kind;
+    return new Chain(kind, this.stages.slice(index), this.end, this.fiber, this.gates.slice(index));
+  }
+
+  /** Sends the elements from `start` up to `end`, until one gives a flow other than GO. */
+  run(slab: Slab, start: number, end: number): Flow {
+    if (slab !== this.slab) this.meet(slab);
+    else if (!this.loop) this.tryFusing(end - start);
+    if (this.loop) return this.loop(slab, start, end, this);
+    const [sink] = this.sinks;
+    const { admit } = kinds[this.kind];
+    for (let index = start; index < end; index++) {
+      const value = elementAt(slab, index);
+      const flow = sink(this.isTrusted ? value : admit(value, 'from'));
+      if (flow !== GO) {
+        this.position = index + 1;
+        return flow;
+      }
+    }
+    this.position = end;
+    return GO;
+  }
+
+  private meet(slab: Slab): void {
+    this.slab = slab;
+    const shape = shapeOf(slab);
+    if (shape !== this.shape) {
+      this.shape = shape;
+      this.isTrusted = trusts(this.kind, slab);
+      this.loop = undefined;
+    }
+    if (!this.loop) this.tryFusing(slab.length);
+  }
+
+  private tryFusing(elements: number): void {
+    this.unfused += elements;
+    if (this.unfused < FUSE_FROM) return;
+    const { shape, kind, stages, sinks, isTrusted } = this;
+    this.loop = fusedLoop({ shape, kind, isTrusted, stages, sinks, endKey: this.end.key }, this.unfused);
+    this.unfused = 0;
+  }
+}

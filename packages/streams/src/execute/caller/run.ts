@@ -1,0 +1,95 @@
+import { yieldToEventLoop } from '@fanfold/workers/internal';
+import type { StreamOptions } from '../../plan/pipeline.ts';
+import { drive, type Steps } from './fiber.ts';
+
+/** How long the calling thread works before it lets the event loop turn. */
+const SLICE_MS = 10;
+const PROGRESS_INTERVAL_MS = 15;
+
+/** One execution of a pipeline: its waits, its abort and its progress. */
+export class Run {
+  readonly options: StreamOptions;
+  readonly isParallel: boolean;
+  /** Time spent waiting, which says nothing about what the lambdas cost. */
+  waitedMs = 0;
+  /** Where the user called the terminal, for errors that were thrown on another thread. */
+  callSite: Error | undefined;
+  private lastTurn = performance.now();
+  private lastReport = this.lastTurn;
+  private done = 0;
+  private total: number | undefined;
+  private isSourceDone = false;
+  private breakWait: ((reason: unknown) => void) | undefined;
+
+  constructor(options: StreamOptions, isParallel: boolean) {
+    this.options = options;
+    this.isParallel = isParallel;
+  }
+
+  async drive<T>(steps: Steps<T>): Promise<T> {
+    const { signal } = this.options;
+    signal?.throwIfAborted();
+    const abort = (): void => this.interrupt(signal?.reason);
+    signal?.addEventListener('abort', abort);
+    try {
+      const result = await drive(steps, (yielded) => this.pause(yielded));
+      signal?.throwIfAborted();
+      return result;
+    } finally {
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  /** Throws `reason` into the steps at the wait where they now stand. */
+  interrupt(reason: unknown): void {
+    this.breakWait?.(reason);
+  }
+
+  /** A turn of the event loop, if this thread has been busy for long. */
+  breathe(): Promise<void> | undefined {
+    if (performance.now() - this.lastTurn < SLICE_MS) return undefined;
+    return yieldToEventLoop().then(() => {
+      this.lastTurn = performance.now();
+    });
+  }
+
+  expect(total: number | undefined): void {
+    if (!this.isSourceDone) this.total = total === Infinity ? undefined : total;
+  }
+
+  /** Counts source elements as done. */
+  advance(elements: number): void {
+    const { onProgress } = this.options;
+    if (!onProgress || this.isSourceDone) return;
+    this.done += elements;
+    const now = performance.now();
+    if (now - this.lastReport < PROGRESS_INTERVAL_MS || this.done === this.total) return;
+    this.lastReport = now;
+    onProgress({ done: this.done, total: this.total });
+  }
+
+  /** Reports the end of the source. Elements that a short-circuit spared count as done. */
+  finishSource(): void {
+    if (this.isSourceDone) return;
+    this.isSourceDone = true;
+    this.options.onProgress?.({ done: this.total ?? this.done, total: this.total });
+  }
+
+  private pause(yielded: PromiseLike<unknown> | undefined): Promise<unknown> | undefined {
+    const { signal } = this.options;
+    if (signal?.aborted) {
+      yielded?.then(undefined, () => {});
+      throw signal.reason;
+    }
+    const wait = yielded ?? this.breathe();
+    if (!wait) return undefined;
+    const since = performance.now();
+    return new Promise((resolve, reject) => {
+      this.breakWait = reject;
+      wait.then((outcome) => {
+        this.waitedMs += performance.now() - since;
+        resolve(outcome);
+      }, reject);
+    });
+  }
+}

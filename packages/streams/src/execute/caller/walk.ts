@@ -1,0 +1,66 @@
+import { type Slab, sliceSlab } from '../../plan/slab.ts';
+import type { Reader } from '../../sources/source.ts';
+import type { Chain } from './chain.ts';
+import { type Flow, GO, PAUSE, type Pace, STOP, type Steps } from './fiber.ts';
+
+/** A reader, and how far the slab that it last gave has been used. */
+export class Cursor {
+  readonly reader: Reader;
+  slab: Slab = [];
+  position = 0;
+
+  constructor(reader: Reader) {
+    this.reader = reader;
+  }
+
+  /** Makes `slab` the next elements to be read. */
+  hold(slab: Slab): void {
+    this.slab = slab;
+    this.position = 0;
+  }
+
+  /** Takes away what is left of the present slab. */
+  takeRest(): Slab {
+    const rest = sliceSlab(this.slab, this.position);
+    this.hold([]);
+    return rest;
+  }
+}
+
+/**
+ * The plain loop: sends the source through the chain one element at a time, and reads nothing ahead.
+ * Gives true when the source or the chain is done, and false if `shouldLeave` said so at a checkpoint.
+ */
+export function* walk(cursor: Cursor, chain: Chain, pace: Pace, shouldLeave?: () => boolean): Steps<boolean> {
+  for (;;) {
+    const { slab, position } = cursor;
+    if (position >= slab.length) {
+      let next = cursor.reader.read(1);
+      if (next instanceof Promise) next = (yield next) as Slab | undefined;
+      if (!next) return true;
+      cursor.hold(next);
+      continue;
+    }
+    let flow = chain.run(slab, position, Math.min(slab.length, position + pace.allowance));
+    cursor.position = chain.position;
+    if (flow & PAUSE) flow = yield* chain.fiber.resume(flow);
+    if (flow & STOP) return true;
+    if (pace.spend(cursor.position - position)) {
+      if (shouldLeave?.()) return false;
+      yield;
+    }
+  }
+}
+
+/** Sends the elements of `slab` from `start` up to `end` through the chain. The result is GO or STOP. */
+export function* walkSlab(slab: Slab, start: number, end: number, chain: Chain, pace: Pace): Steps<Flow> {
+  for (let position = start; position < end; ) {
+    let flow = chain.run(slab, position, Math.min(end, position + pace.allowance));
+    const sent = chain.position - position;
+    position += sent;
+    if (flow & PAUSE) flow = yield* chain.fiber.resume(flow);
+    if (flow & STOP) return STOP;
+    if (pace.spend(sent)) yield;
+  }
+  return GO;
+}

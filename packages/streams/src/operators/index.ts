@@ -1,0 +1,46 @@
+import type { Stage } from '../plan/pipeline.ts';
+import { distinct } from './distinct.ts';
+import { dropWhile } from './drop-while.ts';
+import { filter } from './filter.ts';
+import { flatMap } from './flat-map.ts';
+import { limit } from './limit.ts';
+import { map } from './map.ts';
+import { mapMulti } from './map-multi.ts';
+import type { Operator } from './operator.ts';
+import { peek } from './peek.ts';
+import { skip } from './skip.ts';
+import { takeWhile } from './take-while.ts';
+import { widen } from './widen.ts';
+
+/** `sorted` needs all its input before it gives any output, so the planner ends a phase there. */
+const sorted: Operator = { isOneToOne: true };
+
+let operators: Readonly<Record<string, Operator>> | undefined;
+
+export function operatorOf(stage: Stage): Operator {
+  // Built on first use, because `flatMap` runs pipelines and so imports this module in turn.
+  operators ??= {
+    filter,
+    map,
+    mapToInt: map,
+    mapToLong: map,
+    mapToDouble: map,
+    mapToObj: map,
+    asLongStream: widen,
+    asDoubleStream: widen,
+    boxed: widen,
+    peek,
+    flatMap,
+    flatMapToInt: flatMap,
+    flatMapToLong: flatMap,
+    flatMapToDouble: flatMap,
+    mapMulti,
+    distinct,
+    sorted,
+    limit,
+    skip,
+    takeWhile,
+    dropWhile,
+  };
+  return operators[stage.op];
+}

@@ -1,0 +1,14 @@
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { kinds } from '../plan/kind.ts';
+import type { Operator } from './operator.ts';
+
+export const map: Operator = {
+  isOneToOne: true,
+  sink({ op, to, fn }, down) {
+    const mapper = fn as AnyFunction;
+    const { admit } = kinds[to];
+    return (x) => down(admit(mapper(x), op));
+  },
+  statement: ({ op, to }, call) => `x = ${to}(${call}, '${op}');`,
+  kernel: ({ to, fn }) => (to === 'object' ? undefined : { type: 'map', fn, to }),
+};

@@ -1,0 +1,41 @@
+import type { Steps } from '../execute/caller/fiber.ts';
+import type { NumericArray } from '../plan/kind.ts';
+import type { Crew } from './crew.ts';
+import { type Bounds, type Digits, digitsOf, unite } from './radix.ts';
+
+/** A pass over this many elements takes a few milliseconds, so other queries are not held up. */
+export const PASS_ELEMENTS = 2 ** 21;
+
+/** Values counted into buckets by their leading digit, a part of the values to a call. */
+export interface Census {
+  readonly bounds: Bounds;
+  readonly digits: Digits;
+  readonly sizes: readonly number[];
+  /** Writes the `wanted` buckets to `out`, one after another. */
+  scatter(out: NumericArray, wanted?: (bucket: number) => boolean): Steps<void>;
+}
+
+export function* takeCensus(values: NumericArray, crew: Crew): Steps<Census> {
+  const partCount = Math.ceil(values.length / PASS_ELEMENTS / crew.size) * crew.size;
+  const partLength = Math.ceil(values.length / partCount);
+  const parts = Array.from({ length: partCount }, (_, at) => values.subarray(at * partLength, (at + 1) * partLength));
+  const bounds = ((yield* crew.run(parts.map((part) => ({ type: 'bounds', values: part })))) as Bounds[]).reduce(unite);
+  const digits = digitsOf(bounds);
+  const counts = (yield* crew.run(parts.map((part) => ({ type: 'count', values: part, digits })))) as Int32Array[];
+  const sizes = Array.from(counts[0], (_, bucket) => counts.reduce((size, part) => size + part[bucket], 0));
+  return {
+    bounds,
+    digits,
+    sizes,
+    *scatter(out, wanted = () => true) {
+      const offsets = counts.map(() => new Int32Array(digits.buckets).fill(-1));
+      for (let bucket = 0, offset = 0; bucket < digits.buckets; bucket++) {
+        for (let part = 0; part < parts.length && wanted(bucket); part++) {
+          offsets[part][bucket] = offset;
+          offset += counts[part][bucket];
+        }
+      }
+      yield* crew.run(parts.map((part, at) => ({ type: 'scatter', values: part, digits, offsets: offsets[at], out })));
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import { share, sharedArray } from '@fanfold/workers';
+import { isShared, type Scheduler, toWire } from '@fanfold/workers/internal';
+import type { NumericKind } from '../compile/wasm/kernel.ts';
+import { allocate, assertRoom } from '../containers/room.ts';
+import type { Steps } from '../execute/caller/fiber.ts';
+import { kinds, type NumericArray } from '../plan/kind.ts';
+import { mapViews, type Pass, type PassResult, runPass } from './passes.ts';
+import source from './program.ts?embedded';
+import type { WirePass } from './program.ts';
+
+/** The threads that run the passes of a sort or a selection. */
+export interface Crew {
+  readonly size: number;
+  /** An array that the crew can write. */
+  allocate(length: number): NumericArray;
+  /** `values`, or a copy, where the crew can read them. */
+  reach(values: NumericArray): NumericArray;
+  run(passes: readonly Pass[]): Steps<PassResult[]>;
+  close(): void;
+}
+
+export function callerCrew(op: string, kind: NumericKind): Crew {
+  return {
+    size: 1,
+    allocate: (length) => allocate(op, kind, length),
+    reach: (values) => values,
+    *run(passes) {
+      const results: PassResult[] = [];
+      for (const pass of passes) {
+        results.push(runPass(pass));
+        yield;
+      }
+      return results;
+    },
+    close() {},
+  };
+}
+
+export function poolCrew(op: string, kind: NumericKind, scheduler: Scheduler): Crew {
+  const session = scheduler.open<undefined, WirePass, PassResult>({ name: 'order', source }, undefined);
+  return {
+    size: scheduler.size,
+    allocate(length) {
+      assertRoom(op, kind, length);
+      return sharedArray(kinds[kind].array as Int32ArrayConstructor, length);
+    },
+    reach: (values) => (isShared(values) ? values : share(values)),
+    *run(passes) {
+      return (yield Promise.all(passes.map((pass) => session.call(mapViews(pass, toWire))))) as PassResult[];
+    },
+    close: () => void session.close(),
+  };
+}

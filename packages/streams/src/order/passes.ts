@@ -1,0 +1,51 @@
+import { type TypedArray, typedArrayName } from '@fanfold/workers/internal';
+import { narrowRadix } from './narrow-radix.ts';
+import type { Bounds, Digits, Radix } from './radix.ts';
+import { WideRadix } from './wide-radix.ts';
+
+/** One thread's share of one pass. `View` is an array, or its form on the way to a worker. */
+export type Pass<View = TypedArray> = { readonly values: View } & (
+  | { readonly type: 'bounds' }
+  | { readonly type: 'count'; readonly digits: Digits }
+  | { readonly type: 'scatter'; readonly digits: Digits; readonly offsets: Int32Array; readonly out: View }
+  /** Sorts each of the buckets whose sizes are given, which lie one after another. */
+  | { readonly type: 'sort'; readonly sizes: readonly number[] }
+);
+
+export type PassResult = Bounds | Int32Array | undefined;
+
+const radixes: Record<string, Radix> = {
+  Int32Array: narrowRadix,
+  BigInt64Array: new WideRadix(false),
+  Float64Array: new WideRadix(true),
+};
+
+const wordsOf = (view: TypedArray): Int32Array => new Int32Array(view.buffer, view.byteOffset, view.byteLength / 4);
+
+export function runPass(pass: Pass): PassResult {
+  const radix = radixes[typedArrayName(pass.values)];
+  const words = wordsOf(pass.values);
+  if (pass.type === 'bounds') return radix.bounds(words);
+  if (pass.type === 'count') {
+    const counts = new Int32Array(pass.digits.buckets);
+    radix.count(words, pass.digits, counts);
+    return counts;
+  }
+  if (pass.type === 'scatter') {
+    radix.scatter(words, pass.digits, pass.offsets, wordsOf(pass.out));
+    return undefined;
+  }
+  const width = pass.values.BYTES_PER_ELEMENT / 4;
+  let start = 0;
+  for (const size of pass.sizes) {
+    radix.sort(words.subarray(start, start + size * width));
+    start += size * width;
+  }
+  return undefined;
+}
+
+/** The same pass with its arrays in another form. */
+export function mapViews<From, To>(pass: Pass<From>, convert: (view: From) => To): Pass<To> {
+  const values = convert(pass.values);
+  return pass.type === 'scatter' ? { ...pass, values, out: convert(pass.out) } : { ...pass, values };
+}

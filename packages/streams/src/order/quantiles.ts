@@ -1,0 +1,73 @@
+import { typedArrayName } from '@fanfold/workers/internal';
+import type { Steps } from '../execute/caller/fiber.ts';
+import type { NumericArray } from '../plan/kind.ts';
+import { takeCensus } from './buckets.ts';
+import type { Crew } from './crew.ts';
+import type { Bounds } from './radix.ts';
+import { FEW_ELEMENTS } from './sort.ts';
+
+type Numeric = number | bigint;
+
+/** The keys of NaNs lie beyond those of the infinities. */
+function spansNaN({ minHigh, minLow, maxHigh, maxLow }: Bounds): boolean {
+  return (minHigh - 0x000fffff || minLow - 0xffffffff) < 0 || (maxHigh - 0xfff00000 || maxLow) > 0;
+}
+
+/**
+ * The elements that a sort would put at `ranks`, which rise. All are NaN if any element is. It counts the values into
+ * buckets and goes on with only the buckets that hold a rank, so little is ever moved or sorted.
+ */
+function* select(values: NumericArray, ranks: readonly number[], crew: Crew): Steps<Numeric[]> {
+  if (values.length <= FEW_ELEMENTS) {
+    const sorted = values.slice().sort();
+    return ranks.map((rank) => (Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[rank]));
+  }
+  const census = yield* takeCensus(crew.reach(values), crew);
+  if (typedArrayName(values) === 'Float64Array' && spansNaN(census.bounds)) return ranks.map(() => Number.NaN);
+  if (census.digits.buckets === 1) return ranks.map(() => values[0]);
+
+  const ranksByBucket = new Map<number, number[]>();
+  let [next, passed, kept] = [0, 0, 0];
+  for (const [bucket, size] of census.sizes.entries()) {
+    const within: number[] = [];
+    while (ranks[next] < passed + size) within.push(ranks[next++] - passed);
+    passed += size;
+    if (within.length === 0) continue;
+    ranksByBucket.set(bucket, within);
+    kept += size;
+  }
+  const candidates = crew.allocate(kept);
+  yield* census.scatter(candidates, (bucket) => ranksByBucket.has(bucket));
+  const selected: Numeric[] = [];
+  let start = 0;
+  for (const [bucket, within] of ranksByBucket) {
+    const members = candidates.subarray(start, start + census.sizes[bucket]);
+    start += members.length;
+    const found = census.digits.shift === 0 ? within.map(() => members[0]) : yield* select(members, within, crew);
+    for (const element of found) selected.push(element);
+  }
+  return selected;
+}
+
+function interpolate(below: Numeric, above: Numeric, fraction: number): number {
+  if (fraction === 0 || below === above) return Number(below);
+  const gap = Number((above as number) - (below as number));
+  if (Number.isFinite(gap)) return Number(below) + gap * fraction;
+  return Number(below) * (1 - fraction) + Number(above) * fraction;
+}
+
+/** Exact quantiles, interpolated linearly between the two nearest ranks. */
+export function* quantilesOf(
+  values: NumericArray,
+  probabilities: readonly number[],
+  crew: Crew,
+): Steps<number[] | undefined> {
+  if (values.length === 0) return undefined;
+  const places = probabilities.map((probability) => probability * (values.length - 1));
+  const ranks = [...new Set(places.flatMap((place) => [Math.floor(place), Math.ceil(place)]))].sort((a, b) => a - b);
+  const elements = yield* select(values, ranks, crew);
+  const atRank = new Map(ranks.map((rank, index) => [rank, elements[index]]));
+  return places.map((place) =>
+    interpolate(atRank.get(Math.floor(place)) as Numeric, atRank.get(Math.ceil(place)) as Numeric, place % 1),
+  );
+}

@@ -1,0 +1,91 @@
+import type { Role } from '@fanfold/workers/internal';
+import { describe } from './describe.ts';
+import { settled } from './results.ts';
+import { type Slab, shapeOf } from './slab.ts';
+
+export type KindName = 'int' | 'long' | 'double' | 'object';
+
+export type NumericArray = Int32Array | BigInt64Array | Float64Array;
+
+export interface NumericArrayClass {
+  new (length: number): NumericArray;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** All that sets the four stream classes apart. */
+export interface Kind {
+  readonly array: NumericArrayClass | undefined;
+  /** The shape of the slabs that the engine makes of such elements. */
+  readonly shape: string;
+  readonly role: Role;
+  /** The slab shapes whose values need no check. */
+  readonly trustedShapes: readonly string[];
+  /** `value` as an element, or an error that names it, the operation `op` that gave it, and the remedy. */
+  admit(value: unknown, op: string): unknown;
+}
+
+function wrongType(value: unknown, op: string, stream: string, remedy: string): TypeError {
+  settled(value, op);
+  return new TypeError(`${op} gave ${describe(value)}, but ${stream}. ${remedy}`);
+}
+
+function refuseInt(value: unknown, op: string): never {
+  if (typeof value !== 'number') {
+    throw wrongType(value, op, 'an Int stream holds numbers', 'Convert it with Number(), or use mapToLong or mapToObj.');
+  }
+  throw new RangeError(
+    `${op} gave ${value}, which is not a 32-bit integer. Wrap or truncate it with \`| 0\` or Math.imul, ` +
+      'or keep it whole with mapToLong or mapToDouble.',
+  );
+}
+
+function admitInt(value: unknown, op: string): number {
+  return typeof value === 'number' && (value | 0) === value ? value | 0 : refuseInt(value, op);
+}
+
+function admitLong(value: unknown, op: string): bigint {
+  if (typeof value === 'bigint') {
+    if (BigInt.asIntN(64, value) === value) return value;
+    throw new RangeError(
+      `${op} gave ${value}, which does not fit in 64 bits. Wrap it with BigInt.asIntN(64, x), or use mapToDouble or mapToObj.`,
+    );
+  }
+  if (typeof value !== 'number') {
+    throw wrongType(value, op, 'a Long stream holds bigints', 'Convert it with BigInt(), or use mapToObj.');
+  }
+  if (Number.isSafeInteger(value)) return BigInt(value);
+  throw new RangeError(
+    `${op} gave ${value}, which is not a safe integer. Round it with Math.trunc, compute with bigints, or use mapToDouble.`,
+  );
+}
+
+function admitDouble(value: unknown, op: string): number {
+  if (typeof value === 'number') return value;
+  throw wrongType(value, op, 'a Double stream holds numbers', 'Convert it with Number(), or use mapToObj.');
+}
+
+const INT_SHAPES = ['Int32Array', 'range', 'Int16Array', 'Uint16Array', 'Int8Array', 'Uint8Array', 'Uint8ClampedArray'];
+
+export const kinds: Readonly<Record<KindName, Kind>> = {
+  int: { array: Int32Array, shape: 'Int32Array', role: 'primitive', trustedShapes: INT_SHAPES, admit: admitInt },
+  long: {
+    array: BigInt64Array,
+    shape: 'BigInt64Array',
+    role: 'primitive',
+    trustedShapes: ['BigInt64Array', 'range'],
+    admit: admitLong,
+  },
+  double: {
+    array: Float64Array,
+    shape: 'Float64Array',
+    role: 'primitive',
+    trustedShapes: ['Float64Array', 'Float32Array', 'Uint32Array', ...INT_SHAPES],
+    admit: admitDouble,
+  },
+  object: { array: undefined, shape: 'array', role: 'element', trustedShapes: [], admit: settled },
+};
+
+/** Whether every value in `slab` is already an element of `kind`. */
+export function trusts(kind: KindName, slab: Slab): boolean {
+  return kind === 'object' || kinds[kind].trustedShapes.includes(shapeOf(slab));
+}

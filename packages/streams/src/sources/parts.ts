@@ -1,0 +1,33 @@
+import type { Pipeline } from '../plan/pipeline.ts';
+import type { Reader } from './source.ts';
+
+/** Reads the parts of a `concat` in turn, opening each only when it is reached. */
+export function readParts(parts: readonly Pipeline[], open: (part: Pipeline) => Reader): Reader {
+  let index = 0;
+  let current: Reader | undefined;
+  const endPart = (): void | Promise<void> => {
+    const ended = current;
+    current = undefined;
+    return ended?.close();
+  };
+  const read: Reader['read'] = (wanted) => {
+    while (current || index < parts.length) {
+      current ??= open(parts[index++]);
+      const slab = current.read(wanted);
+      if (slab instanceof Promise) {
+        return slab.then((arrived) => arrived ?? Promise.resolve(endPart()).then(() => read(wanted)));
+      }
+      if (slab) return slab;
+      const ending = endPart();
+      if (ending) return ending.then(() => read(wanted));
+    }
+    return undefined;
+  };
+  return {
+    read,
+    close() {
+      index = parts.length;
+      return endPart();
+    },
+  };
+}

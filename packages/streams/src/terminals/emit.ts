@@ -1,0 +1,42 @@
+import { ElementBuffer } from '../containers/element-buffer.ts';
+import { type Block, keepUnseen, seenSetOf } from '../containers/seen-set.ts';
+import { type Flow, GO, STOP } from '../execute/caller/fiber.ts';
+import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts';
+
+export interface EmitArgs extends TerminalArgs {
+  /** No more than this many are of any use. */
+  readonly wanted: number;
+  /** Whether to leave out elements that this thread has emitted before. */
+  readonly isDistinct: boolean;
+}
+
+/** Ends a segment whose elements go on to a stateful stage or to the calling thread. */
+export const emit = defineTerminal('emit', ({ op, kind, wanted, isDistinct }: EmitArgs) => ({
+  streams: true,
+  kernel: elementsOutlet(kind),
+  start() {
+    const buffer = new ElementBuffer(op, kind);
+    const seen = isDistinct ? seenSetOf(kind) : undefined;
+    let taken = 0;
+    const flow = (): Flow => (taken + buffer.length >= wanted ? STOP : GO);
+    return {
+      accept(x) {
+        if (!seen || seen.add(x)) buffer.push(x);
+        return flow();
+      },
+      acceptColumns([column], count) {
+        const block = column.subarray(0, count) as Block;
+        buffer.pushAll(seen ? keepUnseen(seen, block) : block);
+        return flow();
+      },
+      get weight() {
+        return buffer.length;
+      },
+      take() {
+        taken += buffer.length;
+        return buffer.take();
+      },
+      finish: () => undefined,
+    };
+  },
+}));

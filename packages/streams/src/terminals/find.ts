@@ -1,0 +1,55 @@
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { GO, STOP } from '../execute/caller/fiber.ts';
+import { kinds } from '../plan/kind.ts';
+import { holds } from '../plan/results.ts';
+import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts';
+
+/** `findFirst` and `findAny`. */
+export const find = defineTerminal('find', ({ kind }: TerminalArgs) => ({
+  mayStop: true,
+  kernel: elementsOutlet(kind),
+  start() {
+    const found: unknown[] = [];
+    const accept = (x: unknown): number => {
+      found.push(x);
+      return STOP;
+    };
+    return {
+      accept,
+      acceptColumns: ([column]) => accept(column[0]),
+      take: () => found.splice(0),
+      merge: (partial: unknown[]) => (partial.length > 0 ? accept(partial[0]) : GO),
+      finish: () => found[0],
+    };
+  },
+}));
+
+interface MatchArgs extends TerminalArgs {
+  readonly op: 'anyMatch' | 'allMatch' | 'noneMatch';
+  readonly test: AnyFunction;
+}
+
+/** Each match looks for one witness: an element that passes the test, or for `allMatch` one that fails it. */
+export const match = defineTerminal('match', ({ op, kind, test }: MatchArgs) => {
+  const witness = op !== 'allMatch';
+  const ending = elementsOutlet(kind);
+  return {
+    mayStop: true,
+    kernel: ending && { ...ending, stages: [{ type: 'filter', fn: test, keep: witness }] },
+    lambdas: () => [{ fn: test, roles: [kinds[kind].role] }],
+    start() {
+      let isFound = false;
+      const found = (): number => {
+        isFound = true;
+        return STOP;
+      };
+      return {
+        accept: (x) => (holds(test(x), op) === witness ? found() : GO),
+        acceptColumns: found,
+        take: () => isFound,
+        merge: (partial: boolean) => (partial ? found() : GO),
+        finish: () => isFound === (op === 'anyMatch'),
+      };
+    },
+  };
+});

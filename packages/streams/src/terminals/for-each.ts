@@ -1,0 +1,27 @@
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { GO } from '../execute/caller/fiber.ts';
+import { kinds } from '../plan/kind.ts';
+import { isThenable } from '../plan/results.ts';
+import { defineTerminal, type Terminal, type TerminalArgs } from './terminal.ts';
+
+interface ForEachArgs extends TerminalArgs {
+  readonly op: 'forEach' | 'forEachOrdered';
+  readonly action: AnyFunction;
+}
+
+export const forEach: (args: ForEachArgs) => Terminal = defineTerminal('forEach', (args: ForEachArgs) => {
+  const { op, kind, action } = args;
+  const isOrderedFold = op === 'forEachOrdered';
+  return {
+    isCommutative: true,
+    lambdas: () => [{ fn: action, roles: [kinds[kind].role], isOrderedFold }],
+    split: () => (isOrderedFold ? 'always runs on the calling thread; use forEach if order is not needed' : forEach(args)),
+    start: (fiber) => ({
+      accept(x) {
+        const result = action(x);
+        return isThenable(result) ? fiber.pauseFor(result) : GO;
+      },
+      finish: () => undefined,
+    }),
+  };
+});

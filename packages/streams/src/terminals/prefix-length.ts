@@ -1,0 +1,28 @@
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { GO, STOP } from '../execute/caller/fiber.ts';
+import { holds } from '../plan/results.ts';
+import { defineTerminal, type TerminalArgs } from './terminal.ts';
+
+/** How many leading elements pass `test`. This is how `dropWhile` finds its end by partition. */
+export const prefixLength = defineTerminal('prefixLength', ({ op, test }: TerminalArgs & { test: AnyFunction }) => ({
+  mayStop: true,
+  kernel: { stages: [{ type: 'require', fn: test }], outlet: { type: 'totals' } },
+  start() {
+    let length = 0;
+    const add = (more: number): number => {
+      length += more;
+      return GO;
+    };
+    return {
+      accept: (x) => (holds(test(x), op) ? add(1) : STOP),
+      acceptTotals: (totals) => add(totals.count),
+      take() {
+        const partial = length;
+        length = 0;
+        return partial;
+      },
+      merge: add,
+      finish: () => length,
+    };
+  },
+}));

@@ -1,0 +1,107 @@
+import { type AnyFunction, isPlainData } from '@fanfold/workers/internal';
+import { GO } from '../execute/caller/fiber.ts';
+import { kinds } from '../plan/kind.ts';
+import { settled } from '../plan/results.ts';
+import { shapeOfReducer } from './reducer-shape.ts';
+import { combine, type ReducedPart, splitReduce } from './split-reduce.ts';
+import { defineTerminal, REFUSED, type Terminal, type TerminalArgs } from './terminal.ts';
+
+interface ReduceArgs extends TerminalArgs {
+  /** The identity, or nothing where the first element takes its place. */
+  readonly seed: readonly [unknown] | readonly [];
+  readonly reducer: AnyFunction;
+}
+
+const IN_ORDER =
+  'is a left fold, and splitting it might change the answer; use sum(), min() or max(), ' +
+  'or pass a combiner to say that splitting is safe';
+
+/** Whether adding terms of this total magnitude to `acc` rounds nothing, in whatever order they are added. */
+function addsExactly(acc: number, magnitude: number): boolean {
+  return Number.isInteger(acc) && !Object.is(acc, -0) && Math.abs(acc) + magnitude <= Number.MAX_SAFE_INTEGER;
+}
+
+function splitOf({ op, kind, seed, reducer }: ReduceArgs, accSoFar: unknown): Terminal | string {
+  const shape = shapeOfReducer(reducer);
+  if (!shape) return IN_ORDER;
+  const acc = accSoFar ?? (seed.length > 0 ? seed[0] : { int: 0, long: 0n, double: 0, object: undefined }[kind]);
+  const isBigint = typeof acc === 'bigint';
+  if (!isBigint && typeof acc !== 'number') return IN_ORDER;
+  if (shape.isChoice && kind !== (isBigint ? 'long' : 'int')) return IN_ORDER;
+  if (shape.isChoice && (Number.isNaN(acc) || Object.is(acc, -0))) return IN_ORDER;
+  if (shape.operator === '+' && !isBigint) {
+    if (!addsExactly(acc, 0) || (kind === 'double' && shape.isBare)) return IN_ORDER;
+  }
+  return splitReduce({ op, kind, reducer, isBigint, ...shape });
+}
+
+/** `reduce(op)` and `reduce(identity, op)`: the left fold, split only where that gives the same answer. */
+export const reduce = defineTerminal('reduce', (args: ReduceArgs) => {
+  const { op, kind, seed, reducer } = args;
+  return {
+    lambdas: () => [{ fn: reducer, roles: ['element', kinds[kind].role], isOrderedFold: true }],
+    split: (folder, canRedo) => (canRedo ? splitOf(args, folder?.finish()) : IN_ORDER),
+    start() {
+      let hasAcc = seed.length > 0;
+      let acc = seed[0];
+      return {
+        accept(x) {
+          acc = hasAcc ? settled(reducer(acc, x), op) : x;
+          hasAcc = true;
+          return GO;
+        },
+        merge({ operator, count, value, magnitude }: ReducedPart) {
+          if (count === 0) return GO;
+          if (!hasAcc || typeof acc !== typeof value || magnitude === Infinity) return REFUSED;
+          if (operator === '+' && typeof acc === 'number' && !addsExactly(acc, magnitude)) return REFUSED;
+          acc = combine(operator, acc as number, value);
+          return GO;
+        },
+        finish: () => acc,
+      };
+    },
+  };
+});
+
+interface CombinedArgs extends TerminalArgs {
+  readonly identity: unknown;
+  readonly accumulator: AnyFunction;
+  /** Only the calling thread has it. */
+  readonly combiner?: AnyFunction | undefined;
+}
+
+/** `reduce(identity, accumulator, combiner)`, where the user has said that splitting is safe. */
+export const combinedReduce: (args: CombinedArgs) => Terminal = defineTerminal('combinedReduce', (args: CombinedArgs) => {
+  const { op, kind, identity, accumulator, combiner } = args;
+  return {
+    lambdas: () => [{ fn: accumulator, roles: ['element', kinds[kind].role] }],
+    split: () =>
+      isPlainData(identity)
+        ? combinedReduce({ ...args, combiner: undefined })
+        : 'starts from an identity that a copy would alter; use plain data, or collect() with a supplier',
+    start() {
+      let isEmpty = true;
+      let acc = identity;
+      return {
+        accept(x) {
+          acc = settled(accumulator(acc, x), op);
+          isEmpty = false;
+          return GO;
+        },
+        take() {
+          const partial = isEmpty ? [] : [acc];
+          acc = identity;
+          isEmpty = true;
+          return partial;
+        },
+        merge(partial: unknown[]) {
+          if (partial.length === 0) return GO;
+          acc = isEmpty ? partial[0] : settled(combiner?.(acc, partial[0]), op);
+          isEmpty = false;
+          return GO;
+        },
+        finish: () => acc,
+      };
+    },
+  };
+});

@@ -1,0 +1,88 @@
+import type { TypedArray } from '@fanfold/workers/internal';
+import type { KernelStage, Outlet, Totals } from '../compile/wasm/kernel.ts';
+import type { Block } from '../containers/seen-set.ts';
+import type { Fiber, Flow, Sink } from '../execute/caller/fiber.ts';
+import type { KindName } from '../plan/kind.ts';
+import type { LambdaUse } from '../plan/pipeline.ts';
+
+/** What `merge` gives when it cannot use a partial result. The calling thread then redoes that partition. */
+export const REFUSED: Flow = -1;
+
+/**
+ * A terminal's state on one thread. A worker accepts a partition's elements and has its partial result taken. The
+ * calling thread accepts elements, merges partial results, or both, all in encounter order, and finishes.
+ */
+export interface Folder<Result = unknown> {
+  readonly accept: Sink;
+  /** The result so far, as data that can travel. The folder goes on as if it had accepted nothing. */
+  take?(): unknown;
+  merge?(partial: never): Flow;
+  finish(): Result;
+
+  /** Takes a kernel's totals, where the terminal's outlet is `totals`. */
+  acceptTotals?(totals: Totals): void;
+  /** Takes the first `count` rows of a kernel's columns, which it may overwrite but not keep. */
+  acceptColumns?(columns: readonly TypedArray[], count: number): Flow;
+  /** Takes many elements at once, which it may neither change nor keep. */
+  acceptBlock?(block: Block): Flow;
+  /** Takes elements without looking at them. */
+  acceptCount?(count: number): void;
+  /** Is told how many elements will come, where that is known. */
+  expect?(count: number): void;
+  /** Makes atomics through which the workers' folders merge, so that they have no partial results to send. */
+  openBoard?(): unknown;
+  /** How many elements it holds, where that grows with its input. */
+  readonly weight?: number;
+}
+
+export interface TerminalArgs {
+  /** The name of the method that the user called. */
+  readonly op: string;
+  readonly kind: KindName;
+}
+
+export interface TerminalBehaviour<Result> {
+  /** `board` is what the calling thread's folder opened, if anything. */
+  start(fiber: Fiber, board?: never): Folder<Result>;
+  lambdas?(): readonly LambdaUse[];
+  /** How a kernel ends, with any stages that stand for the terminal's own lambdas. */
+  readonly kernel?: { readonly stages?: readonly KernelStage[]; readonly outlet: Outlet } | undefined;
+  /**
+   * The terminal that workers run in this one's place, or why it has to be folded in order on the calling thread.
+   * It is given the calling thread's folder, and whether a partition could be run twice without harm.
+   */
+  split?(folder: Folder<Result> | undefined, canRedo: boolean): Terminal | string;
+  readonly mayStop?: boolean;
+  /** Its partial results may be merged in any order. */
+  readonly isCommutative?: boolean;
+  /** Its partial results are the elements themselves, which something consumes while the run goes on. */
+  readonly streams?: boolean;
+  /** It keeps every element, and so can never finish on an endless stream. */
+  readonly keepsAll?: boolean;
+}
+
+export interface Terminal<Result = unknown> extends TerminalBehaviour<Result> {
+  /** With `args`, all that another thread needs to make the same terminal. */
+  readonly name: string;
+  readonly args: TerminalArgs;
+}
+
+const definitions = new Map<string, (args: never) => Terminal>();
+
+export function defineTerminal<Args extends TerminalArgs, Result = unknown>(
+  name: string,
+  behaviour: (args: Args) => TerminalBehaviour<Result>,
+): (args: Args) => Terminal<Result> {
+  const make = (args: Args): Terminal<Result> => Object.assign(behaviour(args), { name, args });
+  definitions.set(name, make);
+  return make;
+}
+
+export function reviveTerminal({ name, args }: Pick<Terminal, 'name' | 'args'>): Terminal {
+  return (definitions.get(name) as (args: TerminalArgs) => Terminal)(args);
+}
+
+/** The kernel ending that writes out the elements as they are. */
+export function elementsOutlet(kind: KindName): TerminalBehaviour<unknown>['kernel'] {
+  return kind === 'object' ? undefined : { outlet: { type: 'columns', columns: [{ to: kind }] } };
+}

@@ -1,0 +1,52 @@
+import { ElementBuffer } from '../containers/element-buffer.ts';
+import { assertRoom } from '../containers/room.ts';
+import type { Block } from '../containers/seen-set.ts';
+import { type Flow, GO } from '../execute/caller/fiber.ts';
+import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts';
+
+export const toArray = defineTerminal('toArray', ({ op, kind }: TerminalArgs) => ({
+  keepsAll: true,
+  kernel: elementsOutlet(kind),
+  start() {
+    let buffer = new ElementBuffer(op, kind);
+    // While the size is unknown, workers' blocks are set aside and joined once, since growing copies them many times.
+    const blocks: Block[] = [];
+    let setAside = 0;
+    let isSized = false;
+    const acceptBlock = (block: Block): Flow => {
+      buffer.pushAll(block);
+      return GO;
+    };
+    return {
+      accept(x) {
+        buffer.push(x);
+        return GO;
+      },
+      acceptBlock,
+      acceptColumns: ([column], count) => acceptBlock(column.subarray(0, count) as Block),
+      expect(count) {
+        assertRoom(op, kind, count);
+        buffer = new ElementBuffer(op, kind, count);
+        isSized = true;
+      },
+      get weight() {
+        return buffer.length;
+      },
+      take: () => buffer.take(),
+      merge(block: Block) {
+        if (isSized || kind === 'object') return acceptBlock(block);
+        setAside += buffer.length + block.length;
+        assertRoom(op, kind, setAside);
+        if (buffer.length > 0) blocks.push(buffer.take());
+        blocks.push(block);
+        return GO;
+      },
+      finish(): Block {
+        if (blocks.length === 0) return buffer.take();
+        const whole = new ElementBuffer(op, kind, setAside + buffer.length);
+        for (const block of [...blocks, buffer.view()]) whole.pushAll(block);
+        return whole.take();
+      },
+    };
+  },
+}));
