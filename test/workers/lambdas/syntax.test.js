@@ -20,6 +20,7 @@ test('resolve gives free names and paths their present values', () => {
 });
 
 test('resolve sees a shadowed global', () => {
+  // biome-ignore lint/suspicious/noShadowRestrictedNames: the case under test
   const Math = { abs: 7 };
   expect(resultOf(() => Math.abs)).toEqual({ value: 7 });
 });

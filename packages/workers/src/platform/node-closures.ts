@@ -137,7 +137,9 @@ function listScripts(): Map<string, string> {
 /** Where a function's parameters begin. */
 export function placeOf(fn: object): Place | undefined {
   return withInternals(fn, (slots) => {
-    const { scriptId, lineNumber, columnNumber = 0 }: Debugger.Location = slots.get('[[FunctionLocation]]')?.value;
+    const location: Debugger.Location | undefined = slots.get('[[FunctionLocation]]')?.value;
+    if (!location) return undefined;
+    const { scriptId, lineNumber, columnNumber = 0 } = location;
     if (!filesByScript.has(scriptId)) filesByScript = listScripts();
     const file = filesByScript.get(scriptId);
     return file ? { file, line: lineNumber, column: columnNumber } : undefined;

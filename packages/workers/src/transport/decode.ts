@@ -28,7 +28,7 @@ class Decoder {
   readonly #setters = new Map<number, (...values: unknown[]) => void>();
 
   constructor({ objects, recipes }: Parcel, earlier: (id: number) => unknown) {
-    if (!(objects instanceof Array)) (objects as object[]).forEach(adopt);
+    if (Object.getPrototypeOf(objects) !== Array.prototype) objects.forEach(adopt);
     this.objects = [...objects];
     this.#recipes = recipes;
     this.#earlier = earlier;
