@@ -24,6 +24,14 @@ export class Trail implements Footprint {
     if (home === 'global') this.addObject(globalThis, name);
   }
 
+  /** Adds plain data, in which a buffer is only ever behind a view. */
+  addData(objects: Iterable<object>, name: string | undefined): void {
+    for (const object of objects) {
+      if (name === undefined && !ArrayBuffer.isView(object)) this.objects.add(object);
+      else this.addObject(object, name);
+    }
+  }
+
   addObject(object: object, name: string | undefined): void {
     const isView = ArrayBuffer.isView(object);
     const whole = isView ? object.buffer : object;

@@ -20,6 +20,7 @@ export interface Member {
   readonly setter?: unknown;
 }
 
+const ABSENT: Member = { holder: undefined };
 const MAX_FORWARDS = 16;
 const VITE_IMPORT = /^__vi(te_ssr)?_import_\d+__$/;
 const moduleProxies = new WeakSet<object>();
@@ -53,7 +54,8 @@ function forwarded(getter: object, witness: Witness | undefined, depth: number):
 
 /** Looks a property up without running any of the user's code. Undefined if a proxy is in the way. */
 export function peek(object: object, key: PropertyKey, witness?: Witness, depth = 0): Member | undefined {
-  if (moduleProxies.has(object)) return { holder: object, value: Reflect.get(object, key) };
+  // A mocked module throws when asked for an export that it lacks.
+  if (moduleProxies.has(object)) return key in object ? { holder: object, value: Reflect.get(object, key) } : ABSENT;
   for (let holder: object | null = object; holder; holder = Object.getPrototypeOf(holder)) {
     if (isProxy(holder)) return undefined;
     witness?.sawObject(holder);
@@ -69,7 +71,7 @@ export function peek(object: object, key: PropertyKey, witness?: Witness, depth 
     const setter = property.set;
     return found ? { holder, value: found.value, setter } : { holder, accessor: property, setter };
   }
-  return { holder: undefined };
+  return ABSENT;
 }
 
 export const isModuleProxy = (object: object): boolean => moduleProxies.has(object);

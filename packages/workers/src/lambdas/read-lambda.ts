@@ -1,30 +1,31 @@
 import { CannotTravel } from '../transport/cannot-travel.ts';
-import { Outbox } from '../transport/outbox.ts';
+import { encode } from '../transport/encode.ts';
 import { canGenerateCode } from '../transport/revive.ts';
 import { withClosureCache } from './closure.ts';
 import { findEffects } from './effects/find-effects.ts';
+import type { Pool } from './effects/pool.ts';
 import type { AnyFunction, Lambda, Obstacle, Role } from './lambda.ts';
 
 const NO_CODE_GENERATION: Obstacle = {
   reason: 'cannot be rebuilt on a worker, because code generation from strings is forbidden in this process',
 };
 
-/** A trial run of the packer is the one sure way to know that it will succeed. */
-function packingObstacle(fn: AnyFunction): Obstacle | undefined {
+/** A trial run of the packer is the one sure way to know that it will succeed. It skips what the pool has checked. */
+function packingObstacle(fn: AnyFunction, { members, cargo }: Pool): Obstacle | undefined {
   try {
-    new Outbox().pack(fn);
+    encode(fn, { isReply: false, idOf: (object) => (members.has(object as object) ? 0 : undefined), cargo }, 0);
     return undefined;
   } catch (error) {
     if (error instanceof CannotTravel) return { variable: error.variable, reason: error.reason };
-    throw error;
+    return { reason: `cannot be packed (${error})` };
   }
 }
 
 /** Decides whether `fn`, given arguments of these roles, may run on workers. It runs none of the user's code. */
 export function readLambda(fn: AnyFunction, roles: readonly Role[]): Lambda {
   return withClosureCache(() => {
-    const effects = findEffects(fn, roles);
-    const obstacle = canGenerateCode() ? (effects.obstacle ?? packingObstacle(fn)) : NO_CODE_GENERATION;
+    const [effects, pool] = findEffects(fn, roles);
+    const obstacle = canGenerateCode() ? (effects.obstacle ?? packingObstacle(fn, pool)) : NO_CODE_GENERATION;
     return { ...effects, fn, obstacle };
   });
 }

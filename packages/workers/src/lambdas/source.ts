@@ -1,6 +1,7 @@
 import type { AnyNode, Class, Function as FunctionNode } from 'acorn';
 import { BoundedCache } from './bounded-cache.ts';
 import { withoutCounters } from './coverage-counters.ts';
+import { MAX_SOURCE_LENGTH } from './limits.ts';
 import { type Names, resolveNames } from './scopes.ts';
 
 /** All that follows from a function's text alone. */
@@ -15,7 +16,6 @@ export interface Source extends Names {
   readonly isSloppy: boolean;
 }
 
-const MAX_SOURCE_LENGTH = 1_000_000;
 const NATIVE = /^function [^(]*\(\) \{\s*\[native code\]\s*\}$/;
 const WRAPPERS = [false, true].flatMap((isSloppy) =>
   [false, true].map((isMethod) => ({

@@ -104,12 +104,15 @@ function fetchValue({ session, id, tray }: Hatch, remote: Runtime.RemoteObject |
 
 /** Reads a function's closure through an in-process inspector session, which opens no port. Undefined without one. */
 export function inspectFunction(fn: object): Internals | undefined {
-  return withInternals(fn, (slots, hatch) => {
+  if (!processWide('inspector', openHatch)) return undefined;
+  const internals = withInternals(fn, (slots, hatch): Internals => {
     const slot = (name: string) => fetchValue(hatch, slots.get(`[[${name}]]`));
     if (!slots.has('[[TargetFunction]]')) return { scopes: slot('Scopes') as Scope[] | undefined };
     const args = Array.from(slot('BoundArgs') as unknown[]);
     return { bound: { target: slot('TargetFunction'), receiver: slot('BoundThis'), args } };
   });
+  // A reading that fails must not pass for a runtime without closures, where names are taken to be the built-ins.
+  return internals ?? { scopes: [] };
 }
 
 /** A position in a file. Lines and columns count from 0. */

@@ -3,6 +3,7 @@ import { intrinsicPath, isObject, STANDARD_GLOBALS } from '../lambdas/intrinsics
 import { isModuleProxy, noteImport, peek } from '../lambdas/members.ts';
 import type { Use } from '../lambdas/scopes.ts';
 import { type Source, sourceOf } from '../lambdas/source.ts';
+import { isTypedArray } from '../memory/index.ts';
 import { CannotTravel } from './cannot-travel.ts';
 import { residents, TRAVEL } from './traveller.ts';
 
@@ -21,6 +22,7 @@ function isOpaque(object: object): boolean {
 
 /** `value` itself or, where only some of its members are ever read, a stand-in that has just those. */
 function narrow(value: unknown, uses: readonly Use[], depth: number): unknown {
+  if (isTypedArray(value) && uses.every(({ keys }) => keys[depth] === 'length')) return { length: value.length };
   if (!isObject(value) || uses.some(({ keys }) => keys.length === depth) || isOpaque(value)) return value;
   const standIn: Record<string, unknown> = {};
   for (const key of new Set(uses.map(({ keys }) => keys[depth]))) {

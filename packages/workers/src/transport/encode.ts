@@ -3,7 +3,8 @@ import type { Link, Parcel, Recipe } from './parcel.ts';
 import { isReference, scanData } from './plain-data.ts';
 import { type Draft, draftOf, type Route } from './recipes.ts';
 
-const MAX_OBJECTS = 4_000_000;
+// A Map holds no more.
+const MAX_OBJECTS = 2 ** 24;
 
 // A structured clone recurses, so only shallow trees are left to it.
 const MAX_CLONE_DEPTH = 200;
@@ -49,6 +50,7 @@ class Encoder {
   #add(object: Reference, parent: number, variable = this.#variables[parent]): boolean {
     if (this.positions.has(object) || this.#route.idOf(object) !== undefined) return false;
     if (this.objects.length >= MAX_OBJECTS) throw refusal(`more than ${MAX_OBJECTS} objects`, variable);
+    if (typeof object === 'object') this.#route.cargo?.add(object, variable);
     this.positions.set(object, this.objects.length);
     this.objects.push(object);
     this.#parents.push(parent);

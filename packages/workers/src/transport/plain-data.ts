@@ -123,12 +123,12 @@ function isTreacherous(object: object): boolean {
 }
 
 /**
- * Shows `accept` each object in a graph of plain data, short of those already `known`.
+ * Shows `accept` each object in a graph of plain data with its number of children, short of those already `known`.
  * False if it refuses one, or the graph is more than data.
  */
 export function walkPlainData(
   root: unknown,
-  accept: (object: object) => boolean,
+  accept: (object: object, children: number) => boolean,
   known?: ReadonlySet<object>,
 ): boolean {
   const pending = [root];
@@ -138,9 +138,9 @@ export function walkPlainData(
     if (!isObject(value)) return !isReference(value);
     if (seen?.has(value) || known?.has(value)) continue;
     const waiting = pending.length;
-    if (!scanData(value, pending) || isTreacherous(value) || !accept(value)) return false;
+    if (!scanData(value, pending) || isTreacherous(value) || !accept(value, pending.length - waiting)) return false;
     if (ArrayBuffer.isView(value)) pending.length = waiting;
-    if (pending.length > waiting) seen = (seen ?? new Set<object>()).add(value);
+    if (pending.length > waiting && !known?.has(value)) seen = (seen ?? new Set<object>()).add(value);
   }
   return true;
 }

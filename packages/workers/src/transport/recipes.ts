@@ -6,6 +6,7 @@ import { type Source, sourceOf, textOf } from '../lambdas/source.ts';
 import { isShared, isTypedArray, toWire } from '../memory/index.ts';
 import { bindingsOf, needsReceiver } from './bindings.ts';
 import { CannotTravel, refusal } from './cannot-travel.ts';
+import type { Cargo } from './cargo.ts';
 import { factoryCode, hasPortableKeys, PROTOCOLS } from './function-code.ts';
 import { ACCESSOR, CONFIGURABLE, ENUMERABLE, type Recipe, type RecipeKind, WRITABLE } from './parcel.ts';
 import { baseClassOf, classOf, scanData } from './plain-data.ts';
@@ -24,6 +25,8 @@ export interface Route {
   /** Whether the parcel goes back to the calling thread, which has the classes and wants no code. */
   readonly isReply: boolean;
   idOf(value: object | symbol): number | undefined;
+  /** Where there is a limit on size, what counts towards it. */
+  readonly cargo?: Cargo;
 }
 
 const FUNCTION_SLOTS: readonly PropertyKey[] = ['length', 'arguments', 'caller'];

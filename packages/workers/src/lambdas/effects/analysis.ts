@@ -1,13 +1,11 @@
 import type { AnyNode } from 'acorn';
+import { CannotTravel } from '../../transport/cannot-travel.ts';
 import { Trail } from '../footprint.ts';
 import type { Obstacle } from '../lambda.ts';
+import { MAX_ANALYSIS_STEPS, MAX_CALL_DEPTH } from '../limits.ts';
 import type { Frame } from './frame.ts';
+import { Pool } from './pool.ts';
 import { type Key, Thing, type Values } from './things.ts';
-
-const MAX_STEPS = 2_000_000;
-
-/** Ends an analysis that can no longer say what the lambda touches. */
-export class LostTrack extends Error {}
 
 /**
  * The state of one lambda's analysis. It ignores the order of statements: each variable and field has one cell, which
@@ -24,12 +22,11 @@ export class Analysis {
   pass = 0;
   hasGrown = false;
   #steps = 0;
+  /** The functions that are being read, each called by the one before. */
+  readonly callers: Frame[] = [];
 
   readonly element = new Thing('data');
-  /** Stands for the captured data in `pooled`, of which there is too much to follow object by object. */
-  readonly pool = new Thing('data');
-  readonly pooled = new Set<object>();
-  readonly poolUse = { isRead: false, isWritten: false };
+  readonly pool = new Pool();
   readonly captured = new Map<object, Thing>();
   readonly thrown = new Set<Thing>();
   promise: Thing | undefined;
@@ -53,17 +50,31 @@ export class Analysis {
 
   step(count = 1): void {
     this.#steps += count;
-    if (this.#steps > MAX_STEPS) this.lose('reaches too much code to be checked; call less from it');
+    if (this.#steps > MAX_ANALYSIS_STEPS) this.lose('reaches too much code to be checked; call less from it');
   }
 
-  /** Keeps the lambda on the calling thread. The first reason is the one given. */
+  within<T>(frame: Frame, read: () => T): T {
+    if (this.callers.length >= MAX_CALL_DEPTH) {
+      this.lose(`nests calls more than ${MAX_CALL_DEPTH} functions deep; use a loop`);
+    }
+    this.callers.push(frame);
+    const result = read();
+    this.callers.pop();
+    return result;
+  }
+
+  /** Keeps the lambda on the calling thread. The first reason is the one given, with the helper that led to it. */
   hold(reason: string, variable?: string): void {
-    this.obstacle ??= { variable, reason };
+    const helper = this.callers.at(-1)?.helper;
+    this.obstacle ??= {
+      variable: variable ?? helper,
+      reason: helper ? `calls \`${helper}\`, which ${reason}` : reason,
+    };
   }
 
+  /** Ends an analysis that can no longer say what the lambda touches. */
   lose(reason: string, variable?: string): never {
-    this.hold(reason, variable);
-    throw new LostTrack();
+    throw new CannotTravel(reason, variable);
   }
 }
 

@@ -5,7 +5,8 @@ import type { Site } from './analysis.ts';
 import { callMethod, isKnownMethod } from './built-in-methods.ts';
 import { call, callIndirectly } from './calls.ts';
 import { copyProperties, isSharedArray, keep, load, noteRead, noteWrite, store } from './heap.ts';
-import { consume, iterate, pairOf, reachable } from './implicit.ts';
+import { callHook, consume, iterate, pairOf, reachable } from './implicit.ts';
+import { requireUnpatched } from './prototypes.ts';
 import {
   ANY,
   type Args,
@@ -65,6 +66,26 @@ const map: Rule = (at, args) => {
   return at.make('Map', INDEX, load(at, entries, '1')).alone;
 };
 
+const stringify: Rule = (at, args) => {
+  // Programs often add `BigInt.prototype.toJSON`.
+  requireUnpatched(at.analysis, 'toJSON');
+  const whole = at.make('Parts', INDEX, first(args));
+  const parts = reachable(at, load(at, whole.alone, INDEX));
+  const replaced = gather(parts, (part) => callHook(at, part, 'toJSON', argsOf(TEXT.alone)));
+  keep(
+    at,
+    whole,
+    INDEX,
+    union(replaced, call(at, callable(argAt(args, 1)), NO_RECEIVER.alone, argsOf(TEXT.alone, parts))),
+  );
+  return TEXT.alone;
+};
+
+const boxable: Rule = (at, _args, path) =>
+  at.node?.type === 'NewExpression'
+    ? Object.assign(at.make(path), { oddity: 'a boxed primitive' }).alone
+    : (path === 'String' ? TEXT : NUMBER).alone;
+
 const atomic: Rule = (at, args, path) => {
   consume(at, everyArg(argsFrom(args, 1)));
   at.analysis.hasEffects ||= path !== 'Atomics.load';
@@ -101,25 +122,18 @@ const setPrototype = (at: Site, targets: Values, prototypes: Values) => {
 
 const RULES: readonly (readonly [paths: string, rule: Rule])[] = [
   [
-    `Number BigInt Boolean isNaN isFinite parseInt parseFloat Number.parseInt Number.parseFloat Number.isNaN
+    `BigInt isNaN isFinite parseInt parseFloat Number.parseInt Number.parseFloat Number.isNaN
      Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN Date.now Date.parse Date.UTC
      Array.isArray ArrayBuffer.isView Object.is Object.hasOwn Object.isFrozen Object.isSealed Object.isExtensible`,
     () => NUMBER.alone,
   ],
   [
-    `String String.fromCharCode String.fromCodePoint String.raw encodeURI decodeURI encodeURIComponent
+    `String.fromCharCode String.fromCodePoint String.raw encodeURI decodeURI encodeURIComponent
      decodeURIComponent`,
     () => TEXT.alone,
   ],
-  [
-    'JSON.stringify',
-    (at, args) => {
-      const parts = at.make('Parts', INDEX, first(args));
-      const passed = argsOf(TEXT.alone, reachable(at, load(at, parts.alone, INDEX)));
-      keep(at, parts, INDEX, call(at, callable(argAt(args, 1)), NO_RECEIVER.alone, passed));
-      return TEXT.alone;
-    },
-  ],
+  ['Number String Boolean', boxable],
+  ['JSON.stringify', stringify],
   [
     'JSON.parse',
     (at, args) => {

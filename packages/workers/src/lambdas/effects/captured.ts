@@ -1,9 +1,11 @@
 // Real objects from closures, as things.
 import { isProxy } from '#platform';
+import { bytesOf } from '../../transport/cargo.ts';
 import { PROTOCOLS } from '../../transport/function-code.ts';
-import { baseClassOf, scanData, walkPlainData } from '../../transport/plain-data.ts';
+import { baseClassOf, scanData } from '../../transport/plain-data.ts';
 import type { Outer } from '../closure.ts';
 import { intrinsicPath, isObject, STANDARD_GLOBALS } from '../intrinsics.ts';
+import { MAX_FOLLOWED_OBJECTS } from '../limits.ts';
 import { isModuleProxy, type Member, peek } from '../members.ts';
 import { isNative } from '../source.ts';
 import { type Analysis, quoted, type Site } from './analysis.ts';
@@ -15,25 +17,19 @@ import { ANY, argsOf, isIndex, type Key, NOTHING, NUMBER, STRAY, TEXT, Thing, un
 /** Past these counts, plain data is pooled, which costs precision only if some of it is written. */
 const MAX_CHILDREN = 16;
 const MAX_SEPARATE = 256;
-const MAX_CAPTURED = 20_000;
+const MAX_UNPOOLED_BYTES = 512;
 
 const HARMLESS_GETTERS = /^(size|length|byteLength|byteOffset|source|flags|global|ignoreCase|multiline|sticky|stack)$/;
-
-function joinPool(analysis: Analysis, object: object, name: string | undefined): boolean {
-  const found: object[] = [];
-  if (!walkPlainData(object, (part) => found.push(part) > 0, analysis.pooled)) return false;
-  for (const part of found) analysis.pooled.add(part);
-  analysis.pool.name ??= name;
-  return true;
-}
 
 export function thingFor(analysis: Analysis, value: unknown, name?: string, mayPool = false): Values {
   if (value === undefined || value === null) return NOTHING;
   if (!isObject(value)) return typeof value === 'string' || typeof value === 'symbol' ? TEXT.alone : NUMBER.alone;
   const known = analysis.captured.get(value);
   if (known) return known.alone;
-  if (mayPool && joinPool(analysis, value, name)) return analysis.pool.alone;
-  if (analysis.captured.size > MAX_CAPTURED) analysis.lose(`reaches too many objects through \`${name}\``, name);
+  if (mayPool && analysis.pool.admit(value, name)) return analysis.pool.alone;
+  if (analysis.captured.size > MAX_FOLLOWED_OBJECTS) {
+    analysis.lose(`reaches more than ${MAX_FOLLOWED_OBJECTS} functions and objects that hold them`, name);
+  }
   if (isProxy(value) && !isModuleProxy(value)) {
     analysis.lose(`uses ${quoted(name, 'a value')}, which is or holds a Proxy; capture plain data instead`, name);
   }
@@ -113,6 +109,13 @@ export function contentsOf(at: Site, thing: Thing, receiver = thing.alone): Valu
   if (ArrayBuffer.isView(origin)) return NUMBER.alone;
   if (thing.contents) return thing.contents;
 
+  const { pool } = analysis;
+  const bytes = bytesOf(origin);
+  pool.cargo.requireRoom(0, pool.members.has(origin) ? 0 : bytes, thing.name);
+  if (bytes > MAX_UNPOOLED_BYTES && pool.admit(origin, thing.name)) {
+    thing.contents = pool.flatRoots.has(origin) ? TEXT.alone : union(TEXT.alone, pool.alone);
+    return thing.contents;
+  }
   const children: unknown[] = [];
   if (scanData(origin, children)) {
     const mayPool = children.length > MAX_CHILDREN || analysis.captured.size > MAX_SEPARATE;

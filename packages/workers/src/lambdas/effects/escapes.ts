@@ -28,7 +28,7 @@ function letGo(at: Site, values: Values, visit: (thing: Thing) => boolean): void
 export function leak(at: Site, values: Values): void {
   const { analysis } = at;
   letGo(at, values, (thing) => {
-    if (thing === analysis.pool) analysis.poolUse.isWritten = true;
+    if (thing === analysis.pool) analysis.pool.isWritten = true;
     if (thing.kind === 'captured' && !thing.call) analysis.writes.addObject(thing.origin as object, thing.name);
     return thing.kind !== 'data';
   });

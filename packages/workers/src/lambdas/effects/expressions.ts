@@ -46,7 +46,8 @@ export function keyOf(
 
 function thisOf({ owner, frame }: Body): Values {
   if (owner && !owner.self.has(NO_RECEIVER)) return owner.self;
-  return frame.analysis.lose(frame.blame('uses `this`; copy what it needs into a local variable first'), 'this');
+  if (frame.helper) return frame.analysis.lose('uses a `this` that cannot be read; call plain functions only');
+  return frame.analysis.lose('uses `this`; copy what it needs into a local variable first', 'this');
 }
 
 /** `super.key`, in a method that was found on a captured object. */
@@ -54,7 +55,7 @@ function loadInherited(body: Body, at: Site, key: Key): Values {
   const { fn, source, analysis } = body.frame;
   const isClass = !('params' in source.node);
   const home = isClass ? ownValue(fn.origin as object, 'prototype') : body.owner?.node === source.node && fn.home;
-  if (!home) return analysis.lose(body.frame.blame('uses `super`'));
+  if (!home) return analysis.lose('uses `super`');
   const parents = thingFor(analysis, Object.getPrototypeOf(home), fn.name);
   return gather(parents, (parent) => loadFrom(at, parent, key, thisOf(body)));
 }
@@ -198,6 +199,6 @@ export function evaluate(body: Body, node: AnyNode | null | undefined): Values {
       return stored(body.site.make('Iterator'), INDEX);
     }
     default:
-      return analysis.lose(frame.blame(`has a ${node.type}, which cannot be followed; move it out of the lambda`));
+      return analysis.lose(`has a ${node.type}, which cannot be followed; move it out of the lambda`);
   }
 }

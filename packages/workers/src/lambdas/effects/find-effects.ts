@@ -1,10 +1,12 @@
+import { CannotTravel } from '../../transport/cannot-travel.ts';
 import { commonObject, isEmpty } from '../footprint.ts';
-import type { AnyFunction, Lambda, Role } from '../lambda.ts';
-import { Analysis, LostTrack, quoted, Site } from './analysis.ts';
+import type { AnyFunction, Lambda, Obstacle, Role } from '../lambda.ts';
+import { Analysis, quoted, Site } from './analysis.ts';
 import { call } from './calls.ts';
 import { thingFor } from './captured.ts';
 import { handOn } from './escapes.ts';
 import { argsFor } from './library.ts';
+import type { Pool } from './pool.ts';
 import { everyArg, NO_RECEIVER, only, union } from './things.ts';
 
 function readToFixedPoint(analysis: Analysis, fn: AnyFunction, roles: readonly Role[]): void {
@@ -19,21 +21,29 @@ function readToFixedPoint(analysis: Analysis, fn: AnyFunction, roles: readonly R
   if (containers.size > 0) analysis.returnsFresh = false;
 }
 
+function obstacleFor(error: unknown): Obstacle {
+  if (error instanceof CannotTravel) return error;
+  // The calling thread can run any lambda, so not even a fault in the analysis should fail a query.
+  return {
+    reason: error instanceof RangeError ? 'is nested too deeply to be checked' : `cannot be checked (${error})`,
+  };
+}
+
 /** Finds what a function may read and write, by an abstract interpretation that starts from its real closure. */
-export function findEffects(fn: AnyFunction, roles: readonly Role[]): Omit<Lambda, 'fn'> {
+export function findEffects(fn: AnyFunction, roles: readonly Role[]): [Omit<Lambda, 'fn'>, Pool] {
   const analysis = new Analysis();
-  const { reads, writes, pool, pooled, poolUse } = analysis;
+  const { reads, writes, pool } = analysis;
   try {
     readToFixedPoint(analysis, fn, roles);
+    if (pool.isRead) reads.addData(pool.members, undefined);
+    if (pool.isWritten) writes.addData(pool.members, pool.name);
   } catch (error) {
-    if (!(error instanceof LostTrack || error instanceof RangeError)) throw error;
-    analysis.hold('is nested too deeply to be checked');
+    const { reason, variable } = obstacleFor(error);
+    analysis.hold(reason, variable);
     reads.anything = true;
     writes.anything = true;
     analysis.returnsFresh = false;
   }
-  if (poolUse.isRead) for (const object of pooled) reads.addObject(object, undefined);
-  if (poolUse.isWritten) for (const object of pooled) writes.addObject(object, pool.name);
 
   const reread = commonObject(writes, reads);
   if (reread) {
@@ -41,5 +51,5 @@ export function findEffects(fn: AnyFunction, roles: readonly Role[]): Omit<Lambd
     analysis.hold(`both reads and writes ${quoted(name, 'a shared array')}; use Atomics.add() or a second array`, name);
   }
   const { obstacle, hasEffects, returnsFresh } = analysis;
-  return { obstacle, isPure: !hasEffects && isEmpty(writes), returnsFresh, reads, writes };
+  return [{ obstacle, isPure: !hasEffects && isEmpty(writes), returnsFresh, reads, writes }, pool];
 }

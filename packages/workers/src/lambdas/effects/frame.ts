@@ -3,7 +3,7 @@ import { Closure, type Outer } from '../closure.ts';
 import { noteImport } from '../members.ts';
 import type { Local } from '../scopes.ts';
 import { type Source, sourceOf } from '../source.ts';
-import { type Analysis, entryOf, newCell, quoted, Site } from './analysis.ts';
+import { type Analysis, entryOf, newCell, Site } from './analysis.ts';
 import { construct } from './calls.ts';
 import { noteVariableRead, thingFor } from './captured.ts';
 import { leak } from './escapes.ts';
@@ -18,6 +18,8 @@ export class Frame {
   readonly analysis: Analysis;
   readonly fn: Thing;
   readonly source: Source;
+  /** The name by which the lambda calls this function, or the helper that leads to it. */
+  readonly helper: string | undefined;
   readonly #closure: Closure;
   readonly #cells = new Map<Local, Set<Thing>>();
   readonly #outers = new Map<string, Outer>();
@@ -29,12 +31,9 @@ export class Frame {
     this.fn = fn;
     this.source = sourceOf(fn.origin as object) as Source;
     this.#closure = new Closure(fn.origin as object, this.source);
-    if (this.source.flaw) analysis.lose(this.blame(this.source.flaw), fn.name);
-  }
-
-  /** Turns a clause about this function into one about the lambda. */
-  blame(clause: string): string {
-    return this.fn.name ? `calls ${quoted(this.fn.name, '')}, which ${clause}` : clause;
+    this.helper = analysis.callers.at(-1)?.helper ?? fn.name;
+    const { flaw } = this.source;
+    if (flaw) analysis.within(this, () => analysis.lose(flaw));
   }
 
   siteOf(node: AnyNode): Site {
@@ -48,7 +47,7 @@ export class Frame {
   #outer(name: string): Outer {
     return entryOf(this.#outers, name, () => {
       const variable = this.#closure.lookUp(name);
-      if (typeof variable === 'string') return this.analysis.lose(this.blame(variable), name);
+      if (typeof variable === 'string') return this.analysis.lose(variable, name);
       noteImport(variable);
       return variable;
     });
@@ -75,7 +74,7 @@ export class Frame {
       analysis.add(entryOf(this.#cells, local, newCell), values);
       return;
     }
-    analysis.hold(this.blame(`assigns to \`${name}\`; use sum(), reduce(), collect() or an atomic`), name);
+    analysis.hold(`assigns to \`${name}\`; use sum(), reduce(), collect() or an atomic`, name);
     analysis.writes.addVariable(this.#outer(name));
     analysis.add(entryOf(analysis.assigned, name, newCell), values);
     leak(this.siteOf(node), values);
@@ -96,7 +95,7 @@ export class Frame {
       if (member.type === 'MethodDefinition' && member.kind === 'constructor') {
         results = this.bodyOf(member.value).call(self, args);
       } else if (member.type === 'PropertyDefinition' && !member.static && member.value && isNewPass) {
-        const values = evaluate(fields, member.value);
+        const values = this.analysis.within(this, () => evaluate(fields, member.value));
         for (const instance of fields.self) this.analysis.put(instance, keyOf(fields, member), values);
       }
     }
@@ -146,7 +145,7 @@ export class Body {
 
   call(self: Values, args: Args): Values {
     const { analysis } = this.frame;
-    const { params, body, async, generator } = this.node as FunctionNode;
+    const { params, async, generator } = this.node as FunctionNode;
     analysis.add(this.#all, everyArg(args));
     params.forEach((parameter, index) => {
       const isRest = parameter.type === 'RestElement';
@@ -156,16 +155,20 @@ export class Body {
       this.#parameters[index] ??= newCell();
       analysis.add(this.#parameters[index], values);
     });
-    if (async) analysis.hold(this.frame.blame('is async, and only the calling thread awaits; do the waiting first'));
-    if (async && generator) analysis.lose('uses an async generator');
-    if (this.enter(self)) {
-      params.forEach((parameter, index) => {
-        bind(this, parameter.type === 'RestElement' ? parameter.argument : parameter, this.#parameters[index]);
-      });
-      if (body.type === 'BlockStatement') execute(this, body);
-      else analysis.add(this.results, evaluate(this, body));
-    }
+    if (this.enter(self)) analysis.within(this.frame, () => this.#read());
     if (generator) return this.site.make('Iterator', INDEX, this.results).alone;
     return async ? promiseOf(this.site, this.results) : this.results;
+  }
+
+  #read(): void {
+    const { analysis } = this.frame;
+    const { params, body, async, generator } = this.node as FunctionNode;
+    if (async) analysis.hold('is async, and only the calling thread awaits; do the waiting first');
+    if (async && generator) analysis.lose('uses an async generator');
+    params.forEach((parameter, index) => {
+      bind(this, parameter.type === 'RestElement' ? parameter.argument : parameter, this.#parameters[index]);
+    });
+    if (body.type === 'BlockStatement') execute(this, body);
+    else analysis.add(this.results, evaluate(this, body));
   }
 }

@@ -38,7 +38,7 @@ export function stored({ fields }: Thing, key: Key): Values {
 
 export function noteRead({ analysis }: Site, thing: Thing): void {
   if (thing === analysis.element) analysis.reads.elements = true;
-  if (thing === analysis.pool) analysis.poolUse.isRead = true;
+  if (thing === analysis.pool) analysis.pool.isRead = true;
   if (thing.kind === 'captured' && !intrinsicPath(thing.origin as object)) {
     analysis.reads.addObject(thing.origin as object, thing.name);
   }
@@ -94,7 +94,7 @@ export function noteWrite({ analysis }: Site, thing: Thing, isPlainStore = false
     analysis.hold('changes an element; return a changed copy from map() instead');
   } else if (thing === analysis.pool || origin) {
     if (origin) analysis.writes.addObject(origin, name);
-    else analysis.poolUse.isWritten = true;
+    else analysis.pool.isWritten = true;
     if (origin && (intrinsicPath(origin) || origin === globalThis))
       analysis.lose(`changes the global \`${name}\``, name);
     if (isPlainStore && isSharedArray(thing)) return;

@@ -16,12 +16,13 @@ import {
   NOTHING,
   NUMBER,
   only,
+  TEXT,
   type Thing,
   union,
   type Values,
 } from './things.ts';
 
-const CONVERSIONS: readonly Key[] = ['valueOf', 'toString', 'toJSON', Symbol.toPrimitive];
+const CONVERSIONS: readonly Key[] = ['valueOf', 'toString', 'toLocaleString', Symbol.toPrimitive];
 
 export const isUserFunction = ({ call, origin }: Thing): boolean =>
   call !== undefined && !(origin && (intrinsicPath(origin) || (isNative(origin) && !isBound(origin))));
@@ -54,7 +55,7 @@ export function consume(at: Site, values: Values): void {
   const pending = new Set(reachable(at, objects));
   for (const thing of pending) {
     for (const key of thing.call && thing.fields.size === 0 ? [] : CONVERSIONS) {
-      for (const part of reachable(at, callHook(at, thing, key, argsOf(NUMBER.alone)))) pending.add(part);
+      for (const part of reachable(at, callHook(at, thing, key, argsOf(TEXT.alone)))) pending.add(part);
     }
   }
 }

@@ -55,7 +55,7 @@ export function libraryThing(analysis: Analysis, object: object, name: string | 
     resident.call = (at, _self, args) => callLibrary(at, resident, ANY, args);
     return resident;
   }
-  if (typeof object === 'function' || Object.hasOwn(object, 'constructor') || !peek(object, TRAVEL)?.holder) {
+  if (typeof object === 'function' || Object.hasOwn(object, 'constructor') || !peek(object, TRAVEL)?.value) {
     return undefined;
   }
   const passport = (object as Traveller)[TRAVEL]();

@@ -21,7 +21,7 @@ export function bind(body: Body, target: AnyNode, values: Values): void {
       bind(body, target.expression, values);
       break;
     case 'MemberExpression':
-      if (target.object.type === 'Super') frame.analysis.lose(frame.blame('assigns through `super`'));
+      if (target.object.type === 'Super') frame.analysis.lose('assigns through `super`');
       store(at, evaluate(body, target.object), keyOf(body, target), values);
       break;
     case 'AssignmentPattern':
