@@ -33,9 +33,6 @@ importers:
       hyparquet-compressors:
         specifier: 1.1.2
         version: 1.1.2
-      lz4js:
-        specifier: 0.2.0
-        version: 0.2.0
       tsup:
         specifier: ^8.5.0
         version: 8.5.1(postcss@8.5.35)(tsx@4.23.16)(typescript@5.9.3)
@@ -69,6 +66,10 @@ importers:
 
   packages/atomics: {}
 
+  packages/cli: {}
+
+  packages/io: {}
+
   packages/streams: {}
 
   packages/workers: {}
@@ -99,6 +100,9 @@ importers:
       jsdom:
         specifier: ^26.1.0
         version: 26.1.0
+      lz4js:
+        specifier: ^0.2.0
+        version: 0.2.0
       tsx:
         specifier: ^4.23.16
         version: 4.23.16
