@@ -1,6 +1,6 @@
 import type { Role } from '@fanfold/workers/internal';
 import { assertKeyRoom } from '../containers/room.ts';
-import { describe } from '../plan/describe.ts';
+import { describeValue } from '@fanfold/workers/internal';
 import type { LambdaUse } from '../plan/pipeline.ts';
 import { settled } from '../plan/results.ts';
 import { type Accumulator, defineCollector, type Recipe, type Surroundings } from './recipe.ts';
@@ -72,7 +72,7 @@ export const keyed = defineCollector('keyed', {
           return map.set(key, value);
         }
         if (resolve) return map.set(key, settled(resolve(map.get(key), value), recipe.op));
-        throw new Error(`toMap met the key ${describe(key)} twice. Pass a merge function, or use groupingBy.`);
+        throw new Error(`toMap met the key ${describeValue(key)} twice. Pass a merge function, or use groupingBy.`);
       },
       finish: (map) => map,
     }),

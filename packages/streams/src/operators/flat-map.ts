@@ -1,7 +1,7 @@
 import type { AnyFunction } from '@fanfold/workers/internal';
 import { type Fiber, type Flow, GO, PAUSE, type Sink, type Steps } from '../execute/caller/fiber.ts';
 import { pourInner } from '../execute/caller/inner.ts';
-import { describe } from '../plan/describe.ts';
+import { describeValue } from '@fanfold/workers/internal';
 import { kinds } from '../plan/kind.ts';
 import { pipelineIn, pipelineOf } from '../plan/pipeline.ts';
 import { settled } from '../plan/results.ts';
@@ -39,7 +39,7 @@ export const flatMap: Operator = {
       // Read as objects, so that a value that does not fit is blamed on this stage.
       const source = pipeline?.source ?? sourceOver('object', inner);
       if (!source) {
-        throw new TypeError(`${op} gave ${describe(inner)}. Return a stream, an iterable such as [x], or null.`);
+        throw new TypeError(`${op} gave ${describeValue(inner)}. Return a stream, an iterable such as [x], or null.`);
       }
       const isBare = !pipeline || (pipeline.stages.length === 0 && pipeline.closeHandlers.length === 0);
       const needsNoCheck = source.kind === to || source.kind === 'object';

@@ -1,5 +1,5 @@
 import type { AnyFunction } from '@fanfold/workers/internal';
-import { describe } from '../plan/describe.ts';
+import { describeValue } from '@fanfold/workers/internal';
 import type { KindName } from '../plan/kind.ts';
 import { settled } from '../plan/results.ts';
 
@@ -26,7 +26,7 @@ function naturalOrder(op: string): Comparison {
     const family = familyOf(a);
     if (!family || family !== familyOf(b)) {
       throw new TypeError(
-        `${op} cannot compare ${describe(a)} with ${describe(b)}. Only numbers, bigints, strings and dates have a ` +
+        `${op} cannot compare ${describeValue(a)} with ${describeValue(b)}. Only numbers, bigints, strings and dates have a ` +
           'natural order; pass a comparator.',
       );
     }
@@ -45,7 +45,7 @@ export function comparisonOf(op: string, kind: KindName, comparator: AnyFunction
     if (typeof order === 'number') return order;
     if (typeof order === 'bigint') return Number(order);
     throw new TypeError(
-      `${op}'s comparator gave ${describe(settled(order, op))}. Return a number: negative if a comes first, as in a - b.`,
+      `${op}'s comparator gave ${describeValue(settled(order, op))}. Return a number: negative if a comes first, as in a - b.`,
     );
   };
 }

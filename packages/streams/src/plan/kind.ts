@@ -1,5 +1,5 @@
 import type { Role } from '@fanfold/workers/internal';
-import { describe } from './describe.ts';
+import { describeValue } from '@fanfold/workers/internal';
 import { settled } from './results.ts';
 import { type Slab, shapeOf } from './slab.ts';
 
@@ -26,7 +26,7 @@ export interface Kind {
 
 function wrongType(value: unknown, op: string, stream: string, remedy: string): TypeError {
   settled(value, op);
-  return new TypeError(`${op} gave ${describe(value)}, but ${stream}. ${remedy}`);
+  return new TypeError(`${op} gave ${describeValue(value)}, but ${stream}. ${remedy}`);
 }
 
 function refuseInt(value: unknown, op: string): never {

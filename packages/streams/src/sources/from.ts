@@ -1,5 +1,5 @@
 import { isTypedArray } from '@fanfold/workers/internal';
-import { describe } from '../plan/describe.ts';
+import { describeValue } from '@fanfold/workers/internal';
 import type { KindName } from '../plan/kind.ts';
 import type { Source } from './source.ts';
 
@@ -15,7 +15,7 @@ export function sourceOver(kind: KindName, values: unknown): Source | undefined 
 function checkBound(kind: 'int' | 'long', op: string, name: string, value: unknown, greatest: bigint): bigint {
   const isNumber = typeof value === 'number';
   const expected = kind === 'int' ? 'a 32-bit integer' : 'a bigint within 64 bits or a safe integer';
-  const message = `${op}: ${name} must be ${expected}, but got ${describe(value)}.`;
+  const message = `${op}: ${name} must be ${expected}, but got ${describeValue(value)}.`;
   if (!isNumber && (kind === 'int' || typeof value !== 'bigint')) throw new TypeError(message);
   const least = kind === 'int' ? -(2n ** 31n) : -(2n ** 63n);
   if ((isNumber && !Number.isSafeInteger(value)) || value < least || value > greatest) {

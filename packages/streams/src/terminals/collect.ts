@@ -11,10 +11,17 @@ interface CollectArgs extends TerminalArgs {
   readonly isPartial: boolean;
 }
 
+const COMPACT = new Set(['counting', 'tallying', 'extreme']);
+
+function isBulky({ type, children }: Recipe): boolean {
+  return children.length > 0 ? children.some(isBulky) : !COMPACT.has(type);
+}
+
 const collect: (args: CollectArgs) => Terminal = defineTerminal('collect', (args: CollectArgs) => {
   const { kind, recipe, isPartial } = args;
   return {
     keepsAll: recipe.type === 'list',
+    isBulky: isBulky(recipe),
     lambdas: () => usesOf(recipe, kinds[kind].role),
     split: () => collect({ ...args, recipe: forWorkers(recipe), isPartial: true }),
     start() {

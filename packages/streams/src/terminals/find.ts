@@ -7,6 +7,7 @@ import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts
 /** `findFirst` and `findAny`. */
 export const find = defineTerminal('find', ({ kind }: TerminalArgs) => ({
   mayStop: true,
+  demand: 1,
   kernel: elementsOutlet(kind),
   start() {
     const found: unknown[] = [];

@@ -64,7 +64,7 @@ class GroupTotals implements Folder {
       }
       slots[row] = slot;
     }
-    this.table?.addAll(slots, values as ArrayLike<never>, count);
+    this.table?.addAll(slots, values as unknown as ArrayLike<never>, count);
     return GO;
   }
 

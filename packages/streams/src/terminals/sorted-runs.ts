@@ -14,7 +14,8 @@ interface SortedRunsArgs extends TerminalArgs {
 
 /** Gathers the input of `sorted` as runs that workers have sorted, dropping what cannot be among the first `keep`. */
 export const sortedRuns = defineTerminal('sortedRuns', ({ op, kind, comparator, keep }: SortedRunsArgs) => ({
-  keepsAll: keep === Infinity,
+  keepsAll: true,
+  isBulky: keep === Infinity,
   lambdas: () => (comparator ? [{ fn: comparator, roles: ['element', 'element'] }] : []),
   start() {
     const compare = comparisonOf(op, kind, comparator);

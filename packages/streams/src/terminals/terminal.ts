@@ -1,6 +1,7 @@
 import type { TypedArray } from '@fanfold/workers/internal';
 import type { KernelStage, Outlet, Totals } from '../compile/wasm/kernel.ts';
 import type { Block } from '../containers/seen-set.ts';
+import type { ChainEnd } from '../execute/caller/chain.ts';
 import type { Fiber, Flow, Sink } from '../execute/caller/fiber.ts';
 import type { KindName } from '../plan/kind.ts';
 import type { LambdaUse } from '../plan/pipeline.ts';
@@ -23,7 +24,7 @@ export interface Folder<Result = unknown> {
   acceptTotals?(totals: Totals): void;
   /** Takes the first `count` rows of a kernel's columns, which it may overwrite but not keep. */
   acceptColumns?(columns: readonly TypedArray[], count: number): Flow;
-  /** Takes many elements at once, which it may neither change nor keep. */
+  /** Takes many elements at once, which it may not change, nor keep beyond the pause that it asks for. */
   acceptBlock?(block: Block): Flow;
   /** Takes elements without looking at them. */
   acceptCount?(count: number): void;
@@ -53,6 +54,10 @@ export interface TerminalBehaviour<Result> {
    */
   split?(folder: Folder<Result> | undefined, canRedo: boolean): Terminal | string;
   readonly mayStop?: boolean;
+  /** The most elements that it takes, where that is known. */
+  readonly demand?: number;
+  /** Its partial results grow with its input and are no typed arrays, so they are costly to carry. */
+  readonly isBulky?: boolean;
   /** Its partial results may be merged in any order. */
   readonly isCommutative?: boolean;
   /** Its partial results are the elements themselves, which something consumes while the run goes on. */
@@ -80,6 +85,10 @@ export function defineTerminal<Args extends TerminalArgs, Result = unknown>(
 
 export function reviveTerminal({ name, args }: Pick<Terminal, 'name' | 'args'>): Terminal {
   return (definitions.get(name) as (args: TerminalArgs) => Terminal)(args);
+}
+
+export function endOf({ name, args }: Terminal, { accept }: Folder): ChainEnd {
+  return { accept, key: `${name} ${args.op} ${args.kind}` };
 }
 
 /** The kernel ending that writes out the elements as they are. */

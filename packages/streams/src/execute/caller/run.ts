@@ -12,14 +12,13 @@ export class Run {
   readonly isParallel: boolean;
   /** Time spent waiting, which says nothing about what the lambdas cost. */
   waitedMs = 0;
-  /** Where the user called the terminal, for errors that were thrown on another thread. */
-  callSite: Error | undefined;
   private lastTurn = performance.now();
   private lastReport = this.lastTurn;
   private done = 0;
   private total: number | undefined;
   private isSourceDone = false;
   private breakWait: ((reason: unknown) => void) | undefined;
+  private interruption: { readonly reason: unknown } | undefined;
 
   constructor(options: StreamOptions, isParallel: boolean) {
     this.options = options;
@@ -40,9 +39,11 @@ export class Run {
     }
   }
 
-  /** Throws `reason` into the steps at the wait where they now stand. */
+  /** Throws `reason` into the steps at the wait where they now stand, or else at their next yield. */
   interrupt(reason: unknown): void {
-    this.breakWait?.(reason);
+    if (this.breakWait) this.breakWait(reason);
+    else this.interruption = { reason };
+    this.breakWait = undefined;
   }
 
   /** A turn of the event loop, if this thread has been busy for long. */
@@ -77,19 +78,23 @@ export class Run {
 
   private pause(yielded: PromiseLike<unknown> | undefined): Promise<unknown> | undefined {
     const { signal } = this.options;
-    if (signal?.aborted) {
+    const interruption = signal?.aborted ? signal : this.interruption;
+    if (interruption) {
+      this.interruption = undefined;
       yielded?.then(undefined, () => {});
-      throw signal.reason;
+      throw interruption.reason;
     }
     const wait = yielded ?? this.breathe();
     if (!wait) return undefined;
     const since = performance.now();
     return new Promise((resolve, reject) => {
       this.breakWait = reject;
-      wait.then((outcome) => {
+      const ending = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
+        if (this.breakWait === reject) this.breakWait = undefined;
         this.waitedMs += performance.now() - since;
-        resolve(outcome);
-      }, reject);
+        settle(outcome);
+      };
+      wait.then(ending(resolve), ending(reject));
     });
   }
 }

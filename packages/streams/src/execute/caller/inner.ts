@@ -1,0 +1,66 @@
+import { ElementBuffer } from '../../containers/element-buffer.ts';
+import { comparisonOf } from '../../order/comparison.ts';
+import { sortHere } from '../../order/merge-sort.ts';
+import { runHandlers } from '../../plan/closing.ts';
+import { livePart } from '../../plan/phases.ts';
+import type { Pipeline } from '../../plan/pipeline.ts';
+import { assertEnds } from '../../plan/size.ts';
+import { openSource } from '../../sources/open.ts';
+import type { Source } from '../../sources/source.ts';
+import { Chain } from './chain.ts';
+import { closing, type Fiber, type Flow, GO, PAUSE, type Sink, STOP, type Steps } from './fiber.ts';
+import { Cursor, walk } from './walk.ts';
+
+type Inner = Pick<Pipeline, 'source' | 'stages'>;
+
+/** The output of the last stage of `inner`, which is `sorted`. */
+function* sortedSource({ source, stages }: Inner, fiber: Fiber): Steps<Source> {
+  const { op, to: kind, fn } = stages[stages.length - 1];
+  const input = { source, stages: stages.slice(0, -1) };
+  assertEnds(op, input);
+  const buffer = new ElementBuffer(op, kind);
+  const keep: Sink = (x) => {
+    buffer.push(x);
+    return GO;
+  };
+  yield* pour(input, keep, fiber);
+  const slab = buffer.take();
+  yield* sortHere(slab, comparisonOf(op, kind, fn));
+  return { kind, type: 'slab', slab };
+}
+
+function* pour(inner: Inner, sink: Sink, fiber: Fiber): Steps<Flow> {
+  let { source, stages } = livePart(inner);
+  const afterSorted = stages.findLastIndex(({ op }) => op === 'sorted') + 1;
+  if (afterSorted > 0) {
+    source = yield* sortedSource({ source, stages: stages.slice(0, afterSorted) }, fiber);
+    stages = stages.slice(afterSorted);
+  }
+  // The inner stream's own limit() stops only that stream, so the sink's answers are noted apart.
+  let outer = GO;
+  function* noteResumed(flow: Flow): Steps<Flow> {
+    outer = yield* fiber.resume(flow);
+    return outer;
+  }
+  const accept: Sink = (y) => {
+    const flow = sink(y);
+    if (flow & PAUSE) return fiber.begin(noteResumed(flow));
+    outer = flow;
+    return flow;
+  };
+  const chain = new Chain(source.kind, stages, { accept, key: 'inner' }, fiber);
+  if (source.type === 'concat') {
+    for (const part of source.parts) if (yield* pour(part, chain.accept, fiber)) break;
+  } else {
+    const reader = openSource(source, { options: {}, isParallel: false });
+    yield* closing(walk(new Cursor(reader), chain, fiber), () => reader.close());
+  }
+  return outer & STOP;
+}
+
+/** Sends a stream that `flatMap` got into `sink`, on this thread, and closes it. Gives STOP only if `sink` did. */
+export function pourInner(pipeline: Pipeline, sink: Sink, fiber: Fiber): Steps<Flow> {
+  const { closeHandlers } = pipeline;
+  const pouring = pour(pipeline, sink, fiber);
+  return closeHandlers.length > 0 ? closing(pouring, () => runHandlers(closeHandlers)) : pouring;
+}

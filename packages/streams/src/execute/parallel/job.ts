@@ -1,0 +1,169 @@
+import type { Slab } from '../../plan/slab.ts';
+import type { Feed } from './branch.ts';
+import type { Backend, JobSpec, Link, Reply } from './link.ts';
+import { type Delivery, Task } from './task.ts';
+
+/** The time aimed at for a load that only one call can take. */
+const LOAD_MS = 5;
+
+/** Runs one segment over a feed of slabs on a backend, and gives the pieces back in encounter order. */
+export class Job {
+  readonly #spec: JobSpec;
+  readonly #width: number;
+  readonly #link: Link;
+  readonly #onDone: ((elements: number) => void) | undefined;
+  #feed: Feed | undefined;
+  #tasks: Task[] = [];
+  /** The slab that is being cut into loads. */
+  #slab: Slab = [];
+  #position = 0;
+  #sequence = 0;
+  #suggested = 1;
+  #calls = 0;
+  #isPulling = false;
+  /** How the feed ended. Its error counts only once all before it has been delivered. */
+  #feedEnd: { readonly error?: unknown } | undefined;
+  #failure: { readonly error: unknown } | undefined;
+  #wake: (() => void) | undefined;
+  #closing: Promise<void> | undefined;
+
+  /** `onDone` is told of elements as they are run, in any order. */
+  constructor(backend: Backend, spec: JobSpec, onDone?: (elements: number) => void) {
+    this.#spec = spec;
+    this.#width = backend.width;
+    this.#link = backend.link(spec);
+    this.#onDone = onDone;
+  }
+
+  /** The pieces that are ready, a few at a time. A `stop` or an `error` is the last. */
+  async *run(feed: Feed): AsyncGenerator<Delivery[], void, undefined> {
+    this.#start(feed);
+    while (!this.#closing) {
+      if (this.#failure) throw this.#failure.error;
+      const ready = this.#takeReady();
+      const outcome = ready.at(-1)?.outcome;
+      const isLast = outcome === 'stop' || outcome === 'error';
+      if (isLast) void this.close();
+      else this.#pump(ready.length === 0);
+      if (ready.length > 0) {
+        yield ready;
+      } else if (this.#feedEnd && this.#tasks.length === 0 && this.#position === this.#slab.length) {
+        if ('error' in this.#feedEnd) throw this.#feedEnd.error;
+        return;
+      } else if (!this.#failure && !this.#tasks[0]?.isReady) {
+        await new Promise<void>((resolve) => {
+          this.#wake = resolve;
+        });
+      }
+    }
+  }
+
+  /** Resolves once no call of this job runs. */
+  close(): Promise<void> {
+    this.#closing ??= this.#link.close();
+    this.#tasks = [];
+    this.#wake?.();
+    // It may be in the middle of a read that never ends, so it is not waited for.
+    this.#feed?.return().catch(() => {});
+    return this.#closing;
+  }
+
+  #start(feed: Feed): void {
+    this.#feed = feed;
+    this.#feedEnd = undefined;
+  }
+
+  #takeReady(): Delivery[] {
+    const ready: Delivery[] = [];
+    while (this.#tasks.length > 0) {
+      const piece = this.#tasks[0].deliver();
+      if (!piece) break;
+      ready.push(piece);
+      if (piece.outcome === 'stop' || piece.outcome === 'error') break;
+      if (this.#tasks[0].isDelivered) this.#tasks.shift();
+    }
+    return ready;
+  }
+
+  /** Keeps the threads busy, as far as backpressure allows. `isStarved` says that the consumer waits. */
+  #pump(isStarved: boolean): void {
+    try {
+      while (!this.#closing && !this.#failure) {
+        const task = this.#calls < this.#width ? this.#nextTask(isStarved) : undefined;
+        if (task) this.#call(task);
+        else if (!this.#loadMore()) break;
+      }
+    } catch (error) {
+      this.#failure ??= { error };
+    }
+  }
+
+  #nextTask(isStarved: boolean): Task | undefined {
+    const tasks = this.#tasks;
+    if (tasks[0]?.isHeadLeftOver) return tasks[0];
+    const held = tasks.reduce((total, task) => total + task.heldReplies, 0);
+    const isFull = held > 2 * this.#width && !this.#spec.segment.terminal.isCommutative;
+    if (isFull && !(isStarved && tasks[0].calls === 0)) return undefined;
+    const stop = tasks.findIndex((task) => task.hasStop);
+    const open = tasks.filter((task, at) => (stop < 0 || at <= stop) && task.hasWork(this.#spec.settings.partitionSize));
+    // Short loads go to one thread each, which saves calls.
+    const fresh = open.find((task) => task.isLong || task.calls === 0);
+    return fresh ?? (this.#position < this.#slab.length && this.#hasRoom() ? undefined : open[0]);
+  }
+
+  #hasRoom(): boolean {
+    return this.#tasks.length < 2 * this.#width && !this.#tasks.some((task) => task.hasStop);
+  }
+
+  /** Adds a task, or else asks the feed for the next slab. Tells whether it added one. */
+  #loadMore(): boolean {
+    if (!this.#hasRoom()) return false;
+    if (this.#position < this.#slab.length) {
+      const load = this.#link.load(this.#slab, this.#position, this.#spec.settings.partitionSize ?? this.#suggested);
+      const task = new Task(this.#slab, this.#position, load, this.#sequence++);
+      this.#position += task.length;
+      this.#tasks.push(task);
+      return true;
+    }
+    if (!this.#isPulling && !this.#feedEnd) void this.#pull();
+    return false;
+  }
+
+  async #pull(): Promise<void> {
+    this.#isPulling = true;
+    try {
+      const { done, value } = await (this.#feed as Feed).next();
+      if (done) this.#feedEnd = {};
+      else [this.#slab, this.#position] = [value, 0];
+    } catch (error) {
+      this.#feedEnd = { error };
+    }
+    this.#isPulling = false;
+    this.#moveOn();
+  }
+
+  #call(task: Task): void {
+    this.#calls++;
+    task
+      .call()
+      .then((reply) => this.#note(reply))
+      .catch((error) => {
+        this.#failure ??= { error };
+      })
+      .then(() => {
+        this.#calls--;
+        this.#moveOn();
+      });
+  }
+
+  #note({ pieces, elementMs }: Reply): void {
+    if (this.#closing || pieces.length === 0) return;
+    this.#suggested = Math.min(Math.ceil(LOAD_MS / elementMs), 4 * this.#suggested, 2 ** 40);
+    this.#onDone?.(pieces.reduce((total, { start, end }) => total + end - start, 0));
+  }
+
+  #moveOn(): void {
+    this.#pump(false);
+    this.#wake?.();
+  }
+}

@@ -1,0 +1,93 @@
+// What passes between a job on the calling thread and the threads that do its partitions.
+import type { LocalAtomicLong } from '@fanfold/atomics';
+import type { Segment } from '../../compile/tiers.ts';
+import type { Slab } from '../../plan/slab.ts';
+
+/** How a job's segment is to be run. It is plain data. */
+export interface JobSettings {
+  readonly partitionSize: number | undefined;
+  /** Whether a partition could run twice without harm. */
+  readonly isPure: boolean;
+  /** Whether something, here or further on, may end the run early. */
+  readonly mayStop: boolean;
+  readonly mayCompile: boolean;
+}
+
+export interface JobSpec {
+  readonly segment: Segment;
+  readonly settings: JobSettings;
+  /** The shape that the slabs will probably have. */
+  readonly shape: string;
+  /** The atomics through which the threads' folders merge, if the terminal has such. */
+  readonly board: unknown;
+}
+
+/** The atomics through which threads share out one slab. */
+export interface Claims {
+  /** The first position that no thread has claimed. */
+  readonly cursor: LocalAtomicLong;
+  /** No position from here on is needed, since a short-circuit or an error comes before it. */
+  readonly stopAt: LocalAtomicLong;
+}
+
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** One call: run this span, which may be empty, and then claim more for a while. */
+export interface Order extends Span {
+  /** Rises from each slab of a job to the next. */
+  readonly sequence: number;
+  readonly claims: Claims | undefined;
+}
+
+/** What came of a span. `Value` is how the folder's partial result and an error are carried. */
+export interface Piece<Value = unknown> extends Span {
+  /** `handback` asks the calling thread to run the span itself. */
+  readonly outcome: 'done' | 'stop' | 'error' | 'handback';
+  readonly partial?: Value | undefined;
+  readonly error?: Value | undefined;
+  /** A short span that holds the element which threw. */
+  readonly suspects?: Span | undefined;
+}
+
+export interface Reply<Value = unknown> {
+  /** In order. */
+  readonly pieces: Piece<Value>[];
+  /** A span that was claimed and not run, because the call's time was up. */
+  readonly leftover: Span | undefined;
+  readonly elementMs: number;
+}
+
+/** A slab, put where a link's threads can read it. */
+export interface Load {
+  /** How many of the elements offered it holds. */
+  readonly length: number;
+  /** Whether several calls may share it out through atomics. */
+  readonly isClaimable: boolean;
+  call(order: Order): Promise<Reply>;
+  /** Says that no call runs on it, and none will. */
+  release?(): void;
+}
+
+/** One job's connection to the threads that run it. */
+export interface Link {
+  /**
+   * Loads the elements of `slab` from `start`: all or some. Where they must be copied for one call, `suggested` is a
+   * number that takes a few milliseconds. Gives a number, in place of a load, for elements that cannot travel.
+   */
+  load(slab: Slab, start: number, suggested: number): Load | number;
+  /** Stops the calls that are running. Resolves once none does, and never rejects. */
+  close(): Promise<void>;
+}
+
+/** Somewhere to run jobs: a pool, the calling thread, or a cluster. */
+export interface Backend {
+  /** How many calls it can run at once. */
+  readonly width: number;
+  /** Whether its threads see the calling thread's atomics and shared arrays. */
+  readonly sharesMemory: boolean;
+  /** Reads the segment's closures at once. */
+  link(spec: JobSpec): Link;
+}

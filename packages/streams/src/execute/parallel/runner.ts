@@ -1,0 +1,155 @@
+import type { LocalAtomicBoolean } from '@fanfold/atomics';
+import type { KernelPlan, Segment } from '../../compile/tiers.ts';
+import type { Slab } from '../../plan/slab.ts';
+import { drive, GO, type Steps } from '../caller/fiber.ts';
+import type { JobSettings, Order, Piece, Reply, Span } from './link.ts';
+import { Stride } from './stride.ts';
+import { TieredFolder } from './tiered-folder.ts';
+
+/** A call gives its worker back after this long, so that queries take turns. */
+const CALL_MS = 10;
+/** Shorter, where something waits for the first results. */
+const EAGER_CALL_MS = 2;
+/** One element that takes this long before a short-circuit may hold an endless inner stream. */
+const ENDLESS_MS = 250;
+const STRIDES_PER_CLAIM = 16;
+/** The most elements that one reply carries, unless a single element expands to more. */
+const MOST_CARRIED = 262_144;
+
+const ABANDON = Symbol('abandon');
+const HAND_BACK = Symbol('hand back');
+
+export interface RunnerSetup {
+  readonly segment: Segment;
+  readonly settings: JobSettings;
+  readonly plan: KernelPlan | undefined;
+  readonly board: unknown;
+  readonly isCancelled: LocalAtomicBoolean | undefined;
+  /** How many threads share the slabs. */
+  readonly width: number;
+}
+
+/** Answers one job's calls on one thread: claims partitions, folds them, and reports a piece for each. */
+export class Runner {
+  readonly #setup: RunnerSetup;
+  readonly #stride: Stride;
+  #tiers: TieredFolder | undefined;
+  /** How far the folder has got. What it remembers, such as the elements seen, holds only for later positions. */
+  #reached = { sequence: 0, position: 0 };
+  #order!: Order;
+  #startedAt = 0;
+  #carried = 0;
+  #position = 0;
+
+  constructor(setup: RunnerSetup) {
+    this.#setup = setup;
+    this.#stride = new Stride(setup.plan?.tier ?? 'js');
+  }
+
+  /** Makes the next call start with a new folder. */
+  reset(): void {
+    this.#tiers = undefined;
+  }
+
+  call(slab: Slab, order: Order): Promise<Reply> {
+    this.#order = order;
+    this.#startedAt = performance.now();
+    this.#carried = 0;
+    return drive(this.#answer(slab), (yielded) => yielded ?? this.#checkInsideElement());
+  }
+
+  *#answer(slab: Slab): Steps<Reply> {
+    const { start, end } = this.#order;
+    const { isCommutative } = this.#setup.segment.terminal;
+    const pieces: Piece[] = [];
+    let span = start < end ? { start, end } : this.#claim(slab);
+    if (!span) return { pieces, leftover: undefined, elementMs: 0 };
+    const tiers = this.#tiersFrom(span.start);
+    let leftover: Span | undefined;
+    tiers.enter(slab);
+    try {
+      while (span) {
+        const piece: Piece | undefined = yield* this.#fold(tiers, slab, span);
+        if (!piece || piece.outcome !== 'done') this.reset();
+        if (!piece) break;
+        const isRedone = piece.outcome === 'handback';
+        this.#carried += tiers.folder.weight ?? 0;
+        pieces.push(isCommutative || isRedone ? piece : { ...piece, partial: tiers.take() });
+        if (piece.end < span.end && (piece.outcome === 'done' || isRedone)) leftover = { start: piece.end, end: span.end };
+        span = piece.outcome !== 'done' || leftover || this.#isDue(tiers) ? undefined : this.#claim(slab);
+      }
+      if (isCommutative && pieces.length > 0) pieces[0] = { ...pieces[0], partial: tiers.take() };
+    } finally {
+      tiers.leave();
+    }
+    this.#reached = { sequence: this.#order.sequence, position: this.#position };
+    return { pieces, leftover, elementMs: this.#stride.elementMs };
+  }
+
+  #tiersFrom(position: number): TieredFolder {
+    const { segment, plan, board } = this.#setup;
+    const isBehind = (this.#order.sequence - this.#reached.sequence || position - this.#reached.position) < 0;
+    if (!this.#tiers || isBehind) this.#tiers = new TieredFolder(segment, plan, board);
+    return this.#tiers;
+  }
+
+  /** Runs a span, or as much of it as there is time for. Gives undefined if its result is no longer needed. */
+  *#fold(tiers: TieredFolder, slab: Slab, { start, end }: Span): Steps<Piece | undefined> {
+    let now = performance.now();
+    for (this.#position = start; ; ) {
+      const from = this.#position;
+      const to = Math.min(end, from + this.#stride.length);
+      if (this.#isUnwanted()) return undefined;
+      try {
+        if ((yield* tiers.run(slab, from, to)) !== GO) return this.#stopping({ start, end: to, outcome: 'stop' });
+      } catch (error) {
+        if (error === ABANDON) return undefined;
+        if (error === HAND_BACK) return { start, end: to, outcome: 'handback' };
+        return this.#stopping({ start, end: to, outcome: 'error', error, suspects: { start: from, end: to } });
+      }
+      this.#position = to;
+      const before = now;
+      now = performance.now();
+      this.#stride.learn(to - from, now - before);
+      if (to === end || this.#isDue(tiers, now)) return { start, end: to, outcome: 'done' };
+    }
+  }
+
+  #claim(slab: Slab): Span | undefined {
+    const { claims } = this.#order;
+    if (!claims) return undefined;
+    const { settings, width } = this.#setup;
+    // Claims shrink towards the end, so that the threads finish together.
+    const share = Math.ceil((slab.length - Number(claims.cursor.get())) / (2 * width));
+    const strides = this.#stride.length * STRIDES_PER_CLAIM;
+    const most = this.#tiers?.folder.weight === undefined ? strides : Math.min(strides, MOST_CARRIED);
+    const length = settings.partitionSize ?? Math.max(Math.min(most, share), Math.ceil(this.#stride.length / 4));
+    const start = Number(claims.cursor.getAndAdd(BigInt(length)));
+    return start < Number(claims.stopAt.get()) ? { start, end: Math.min(slab.length, start + length) } : undefined;
+  }
+
+  #stopping(piece: Piece): Piece {
+    this.#order.claims?.stopAt.accumulateAndGet(BigInt(piece.end), (held, end) => (end < held ? end : held));
+    return piece;
+  }
+
+  #isUnwanted(): boolean {
+    const { claims } = this.#order;
+    return this.#setup.isCancelled?.get() === true || (claims !== undefined && claims.stopAt.get() <= this.#position);
+  }
+
+  #isDue({ folder }: TieredFolder, now = performance.now()): boolean {
+    const { settings, segment } = this.#setup;
+    const allowed = settings.mayStop && segment.terminal.streams ? EAGER_CALL_MS : CALL_MS;
+    return now - this.#startedAt > allowed || this.#carried + (folder.weight ?? 0) >= MOST_CARRIED;
+  }
+
+  /** A worker cannot report from inside an element, so one that seems endless is left to the calling thread. */
+  #checkInsideElement(): undefined {
+    const { settings, segment } = this.#setup;
+    if (this.#isUnwanted()) throw ABANDON;
+    if (!settings.isPure || !segment.terminal.streams) return;
+    const isOverdue = settings.mayStop && performance.now() - this.#startedAt > ENDLESS_MS;
+    if (isOverdue || (this.#tiers?.folder.weight ?? 0) > 16 * MOST_CARRIED) throw HAND_BACK;
+  }
+}

@@ -1,0 +1,109 @@
+import { LocalAtomicLong } from '@fanfold/atomics';
+import { type Slab, sliceSlab } from '../../plan/slab.ts';
+import type { Claims, Load, Order, Piece, Reply, Span } from './link.ts';
+
+/** A piece, with the means to run any part of it again on the calling thread. */
+export interface Delivery extends Piece {
+  elements(span: Span): Slab;
+}
+
+/** The calling thread's account of one load: what is still to be run, and what has come back. */
+export class Task {
+  calls = 0;
+  /** How many replies have pieces that wait for earlier ones. */
+  heldReplies = 0;
+  /** Whether it has outlasted a call, and so deserves every thread. */
+  isLong = false;
+  /** Whether a short-circuit or an error lies within it. */
+  hasStop = false;
+  readonly #load: Load | undefined;
+  readonly #length: number;
+  readonly #sequence: number;
+  readonly #claims: Claims | undefined;
+  readonly #elements: Delivery['elements'];
+  readonly #pieces = new Map<number, Piece>();
+  readonly #lastOfReply = new Set<Piece>();
+  /** Spans that are no thread's, by position. */
+  readonly #leftovers: Span[] = [];
+  #delivered = 0;
+
+  /** `load` holds the elements of `slab` from `offset`. A number stands for that many that cannot travel. */
+  constructor(slab: Slab, offset: number, load: Load | number, sequence: number) {
+    this.#sequence = sequence;
+    this.#elements = ({ start, end }) => sliceSlab(slab, offset + start, offset + end);
+    this.#length = typeof load === 'number' ? load : load.length;
+    const whole = { start: 0, end: this.#length };
+    if (typeof load === 'number') {
+      this.#pieces.set(0, { ...whole, outcome: 'handback' });
+      return;
+    }
+    this.#load = load;
+    if (!load.isClaimable) this.#leftovers.push(whole);
+    else this.#claims = { cursor: new LocalAtomicLong(), stopAt: new LocalAtomicLong(BigInt(load.length)) };
+  }
+
+  get length(): number {
+    return this.#length;
+  }
+
+  get isDelivered(): boolean {
+    return this.#delivered === this.#length;
+  }
+
+  get isReady(): boolean {
+    return this.#pieces.has(this.#delivered);
+  }
+
+  /** Whether the next piece to be delivered waits for a call to be made. */
+  get isHeadLeftOver(): boolean {
+    return this.#leftovers[0]?.start === this.#delivered;
+  }
+
+  /** Whether one more call could find something to do. */
+  hasWork(partitionSize = 1): boolean {
+    const claims = this.#claims;
+    const stopAt = claims ? Number(claims.stopAt.get()) : Infinity;
+    if (this.#leftovers.length > 0 && this.#leftovers[0].start < stopAt) return true;
+    const unclaimed = claims ? stopAt - Number(claims.cursor.get()) : 0;
+    return unclaimed > 0 && (this.isLong || unclaimed > this.calls * partitionSize);
+  }
+
+  /** Makes one call, and gives its reply once that is on the account. */
+  async call(): Promise<Reply> {
+    const { start, end } = this.#leftovers.shift() ?? { start: 0, end: 0 };
+    const order: Order = { start, end, sequence: this.#sequence, claims: this.#claims };
+    this.calls++;
+    const reply = await (this.#load as Load).call(order).finally(() => this.calls--);
+    const { pieces, leftover } = reply;
+    for (const piece of pieces) {
+      this.#pieces.set(piece.start, piece);
+      this.hasStop ||= piece.outcome === 'stop' || piece.outcome === 'error';
+    }
+    if (pieces.length > 0) {
+      this.#lastOfReply.add(pieces[pieces.length - 1]);
+      this.heldReplies++;
+    }
+    if (leftover) {
+      this.#leftovers.push(leftover);
+      this.#leftovers.sort((a, b) => a.start - b.start);
+    }
+    this.isLong = true;
+    this.#releaseIfSpent();
+    return reply;
+  }
+
+  /** The next piece in order, if it has come. */
+  deliver(): Delivery | undefined {
+    const piece = this.#pieces.get(this.#delivered);
+    if (!piece) return undefined;
+    this.#pieces.delete(piece.start);
+    if (this.#lastOfReply.delete(piece)) this.heldReplies--;
+    this.#delivered = piece.end;
+    this.#releaseIfSpent();
+    return { ...piece, elements: this.#elements };
+  }
+
+  #releaseIfSpent(): void {
+    if (this.isDelivered && this.calls === 0) this.#load?.release?.();
+  }
+}

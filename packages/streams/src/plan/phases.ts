@@ -1,0 +1,50 @@
+import type { Source } from '../sources/source.ts';
+import { sortedRuns } from '../terminals/sorted-runs.ts';
+import type { Terminal } from '../terminals/terminal.ts';
+import { toArray } from '../terminals/to-array.ts';
+import type { Pipeline, Stage } from './pipeline.ts';
+import { demandOf } from './size.ts';
+
+/** Beyond this many, sorting all the numbers is quicker than keeping the least. */
+const MOST_KEPT_NUMBERS = 65_536;
+
+/** Stages through which elements flow without waiting for one another, and what takes them at the end. */
+export interface Phase<Result = unknown> {
+  readonly source: Source;
+  readonly stages: readonly Stage[];
+  readonly terminal: Terminal<Result>;
+  /** The `sorted` stage whose input the terminal gathers. Its output is the next phase's source. */
+  readonly sorting?: Stage;
+}
+
+const emptySource = ({ to }: Stage): Source => ({ kind: to, type: 'slab', slab: [] });
+
+/** The same stream without what comes before a `limit(0)`, which is never run. */
+export function livePart(pipeline: Pick<Pipeline, 'source' | 'stages'>): Pick<Pipeline, 'source' | 'stages'> {
+  const { stages } = pipeline;
+  const last = stages.findLastIndex(({ op, count }) => op === 'limit' && count === 0);
+  return last < 0 ? pipeline : { source: emptySource(stages[last]), stages: stages.slice(last + 1) };
+}
+
+function gathering({ op, to: kind, fn: comparator }: Stage, keep: number): Terminal {
+  if (kind !== 'object' && keep > MOST_KEPT_NUMBERS) return toArray({ op, kind });
+  return sortedRuns({ op, kind, comparator, keep });
+}
+
+/** Splits a pipeline at each `sorted`. The sources of all phases but the first are empty until they are run. */
+export function phasesOf(pipeline: Pick<Pipeline, 'source' | 'stages'>, terminal: Terminal): Phase[] {
+  const { source, stages } = livePart(pipeline);
+  const phases: Phase[] = [];
+  let end = stages.length;
+  let ending: Pick<Phase, 'terminal' | 'sorting'> = { terminal };
+  for (let at = end - 1; at >= 0; at--) {
+    const sorting = stages[at];
+    if (sorting.op !== 'sorted') continue;
+    const after = stages.slice(at + 1, end);
+    phases.push({ source: emptySource(sorting), stages: after, ...ending });
+    ending = { terminal: gathering(sorting, demandOf(after, ending.terminal.demand)), sorting };
+    end = at;
+  }
+  phases.push({ source, stages: end === stages.length ? stages : stages.slice(0, end), ...ending });
+  return phases.reverse();
+}

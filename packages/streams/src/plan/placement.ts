@@ -1,0 +1,146 @@
+import { type Lambda, mayConflict, mayWrite, readLambda } from '@fanfold/workers/internal';
+import { operatorOf } from '../operators/index.ts';
+import type { Source } from '../sources/source.ts';
+import type { Folder, Terminal } from '../terminals/terminal.ts';
+import type { Phase } from './phases.ts';
+import type { LambdaUse } from './pipeline.ts';
+import { demandOf } from './size.ts';
+import { leavesOf, sourceUses, stageUses } from './uses.ts';
+
+/** Why a stage runs on the calling thread. */
+export interface Hold {
+  readonly op: string;
+  /** A clause that follows the operation's name, and says what to write instead. */
+  readonly reason: string;
+  readonly variable?: string | undefined;
+  /** It stays by its nature and through no fault of a lambda, so neither `strict` nor the warning minds. */
+  readonly isExempt?: boolean;
+}
+
+/** Where the parts of a phase run. Stages on workers always come before those on the calling thread. */
+export interface Placement {
+  /** How many leading stages run on workers. */
+  readonly cut: number;
+  /** What workers run in place of the terminal, if they run it. */
+  readonly terminal: Terminal | undefined;
+  /** What is wrong with each stage, and last with the terminal, taken by itself. */
+  readonly holds: readonly (Hold | undefined)[];
+  /** Whether what runs on workers could run twice without harm. */
+  readonly isPure: boolean;
+  /** Whether the run may end before the source does. */
+  readonly mayStop: boolean;
+  /** Objects that some lambda changes. An element that reaches one cannot be copied. */
+  readonly written: ReadonlySet<object>;
+  /** Whether objects that the source has given stay as they are while it is read further. */
+  readonly isSourceSteady: boolean;
+}
+
+type Reading = LambdaUse & { readonly lambda: Lambda };
+type Objection = Omit<Hold, 'op'>;
+
+const read = (use: LambdaUse): Reading => ({ ...use, lambda: readLambda(use.fn, use.roles) });
+
+const arePure = (readings: readonly Reading[]): boolean => readings.every(({ lambda }) => lambda.isPure);
+
+function writesState({ writes }: Lambda): boolean {
+  return writes.anything || writes.elements || writes.variables.size > 0 || writes.objects.size > 0;
+}
+
+/** Whether reading it runs code of the user's that the analysis cannot see. */
+function isOpaque(source: Source): boolean {
+  if (source.type !== 'iterable') return source.type === 'asyncIterable';
+  const prototype = Object.getPrototypeOf(source.iterable);
+  return prototype !== Set.prototype && prototype !== Map.prototype && prototype !== String.prototype;
+}
+
+function objectionTo(reading: Reading, all: readonly Reading[], writers: readonly Lambda[]): Objection | undefined {
+  const { lambda, isSupplier, isOrderedFold } = reading;
+  if (isOrderedFold) return undefined;
+  if (lambda.obstacle) return lambda.obstacle;
+  if (isSupplier && !lambda.returnsFresh) {
+    return { reason: 'has a supplier that may give an existing object; make a new container on each call' };
+  }
+  for (const writer of writers) {
+    const variable = mayConflict(writer, lambda);
+    if (variable) return { variable, reason: `uses \`${variable}\`, which this pipeline also writes; use an atomic` };
+  }
+  for (const other of writers.includes(lambda) ? all : []) {
+    const variable = mayConflict(lambda, other.lambda);
+    if (variable) return { variable, reason: `writes \`${variable}\`, which this pipeline reads; write another array` };
+  }
+  return undefined;
+}
+
+/** Workers take elements ahead of the loop. This says why the source does not allow that, if it does not. */
+function objectionToReadingAhead(phase: Phase, own: readonly Reading[], writers: readonly Lambda[]): Objection | undefined {
+  const { source, stages, terminal } = phase;
+  for (const leaf of leavesOf(source)) {
+    const values = leaf.type === 'slab' ? leaf.slab : leaf.type === 'iterable' ? leaf.iterable : undefined;
+    if (!values || 'first' in values) continue;
+    if (writers.some((writer) => isOpaque(leaf) || mayWrite(writer, values))) {
+      return { isExempt: true, reason: 'reads a source that a lambda of this pipeline may change' };
+    }
+  }
+  if (!own.some(({ lambda }) => writesState(lambda))) return undefined;
+  // A limit that the source's elements reach one for one says beforehand how many will be read.
+  const stops = terminal.mayStop || stages.some((stage) => operatorOf(stage).mayStop);
+  const lastStop = stages.findLastIndex((stage) => operatorOf(stage).mayStop);
+  const isCounted = !terminal.mayStop && stages.slice(0, lastStop + 1).every((_, at) => demandOf([stages[at]], 1) < Infinity);
+  if (!stops || isCounted) return undefined;
+  return { isExempt: true, reason: 'may stop early, and its source has side effects; put limit() first' };
+}
+
+/** Decides, without running any of the user's code, how much of a phase may run on workers. */
+export function place(phase: Phase, folder?: Folder): Placement {
+  const { source, stages, terminal } = phase;
+  const own = sourceUses(source).map(read);
+  const steps = [...stages.map((stage) => stageUses(stage).map(read)), (terminal.lambdas?.() ?? []).map(read)];
+  const all = [...own, ...steps.flat()];
+  const writers = all.map(({ lambda }) => lambda).filter(writesState);
+  const ops = [...stages.map(({ op }) => op), terminal.args.op];
+  const holds = steps.map((readings, at): Hold | undefined => {
+    for (const reading of readings) {
+      const objection = objectionTo(reading, all, writers);
+      if (objection) return { ...objection, op: ops[at] };
+    }
+    return undefined;
+  });
+  const hold = (at: number, objection: Objection | undefined): void => {
+    holds[at] ??= objection && { ...objection, op: ops[at] };
+  };
+  hold(0, objectionToReadingAhead(phase, own, writers));
+
+  const last = stages.length;
+  const canRedo = steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle);
+  const split = terminal.split?.(folder, canRedo) ?? terminal;
+  if (typeof split === 'string') hold(last, { isExempt: true, reason: split });
+
+  const mayStop = terminal.mayStop === true || stages.some((stage) => operatorOf(stage).mayStop);
+  const expanding = stages.findIndex((stage) => operatorOf(stage).expands);
+  const firstHold = (): number => holds.findIndex(Boolean);
+  if (mayStop && expanding >= 0 && !endsOnWorkers(phase, expanding, firstHold())) {
+    // An inner stream may be endless. A worker then hands its partition back, which must repeat no effect.
+    const impure = steps.slice(0, last).findIndex((readings) => !arePure(readings));
+    const reason = 'could meet an endless inner stream beside a side effect; put limit() directly after it';
+    if (impure >= 0) hold(Math.max(expanding, impure), { isExempt: true, reason });
+  }
+
+  const held = firstHold();
+  return {
+    cut: held < 0 ? last : held,
+    terminal: held < 0 ? (split as Terminal) : undefined,
+    holds,
+    isPure: (held < 0 ? steps : steps.slice(0, held)).every(arePure),
+    mayStop,
+    written: new Set(writers.flatMap(({ writes }) => [...writes.objects])),
+    isSourceSteady: !leavesOf(source).some(isOpaque) && !own.some(({ lambda }) => writesState(lambda)),
+  };
+}
+
+/** Whether the first stateful step after `expanding` is a short-circuit that a worker can apply by itself. */
+function endsOnWorkers({ stages, terminal }: Phase, expanding: number, held: number): boolean {
+  const gate = stages.findIndex((stage, at) => at > expanding && operatorOf(stage).gate);
+  if (gate < 0) return held < 0 && terminal.mayStop === true;
+  const stopsLater = terminal.mayStop || stages.some((stage, at) => at > gate && operatorOf(stage).mayStop);
+  return (held < 0 || held > gate) && operatorOf(stages[gate]).mayStop === true && !stopsLater;
+}

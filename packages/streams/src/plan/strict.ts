@@ -1,0 +1,51 @@
+import { LambdaError } from '@fanfold/workers';
+import { isPlainData, withClosureCache } from '@fanfold/workers/internal';
+import type { Phase } from './phases.ts';
+import { type Hold, type Placement, place } from './placement.ts';
+import { leavesOf } from './uses.ts';
+
+/** The first operation whose lambda would run on workers. */
+function firstTraveller({ stages, terminal }: Phase, placement: Placement): string | undefined {
+  const stage = stages.slice(0, placement.cut).find(({ fn }) => fn);
+  return stage?.op ?? (placement.terminal && terminal.lambdas?.().length ? terminal.args.op : undefined);
+}
+
+/** The hold that an element which is more than plain data puts on a phase. */
+export function elementHold(phase: Phase, placement: Placement): Hold {
+  const op = firstTraveller(phase, placement);
+  const reason = 'gets elements that a copy would alter, such as class instances; use plain data or columns of numbers';
+  return { op: op ?? phase.terminal.args.op, reason, isExempt: op === undefined };
+}
+
+/** Looks at up to `most` of the elements that can be seen without running anything. */
+export function foreseenElementHold(phase: Phase, placement: Placement, most: number): Hold | undefined {
+  if (phase.source.kind !== 'object' || phase.source.type === 'external') return undefined;
+  for (const leaf of leavesOf(phase.source)) {
+    if (leaf.type !== 'slab' || !Array.isArray(leaf.slab)) continue;
+    const { slab } = leaf;
+    for (let index = 0; index < Math.min(slab.length, most); index++) {
+      if (!isPlainData(slab[index], placement.written)) return elementHold(phase, placement);
+    }
+  }
+  return undefined;
+}
+
+export function strictError({ op, reason, variable }: Omit<Hold, 'isExempt'>): LambdaError {
+  return new LambdaError(`${op} cannot run on workers: it ${reason}. (Without strict, it runs on the calling thread.)`, {
+    variable,
+  });
+}
+
+/** Throws `LambdaError` for the first lambda that could not run on workers. */
+export function assertTravels(phases: readonly Phase[], unavailable: string | undefined): void {
+  withClosureCache(() => {
+    for (const phase of phases) {
+      const placement = place(phase);
+      const holds = [...placement.holds, foreseenElementHold(phase, placement, Infinity)];
+      const fault = holds.find((hold) => hold && !hold.isExempt);
+      if (fault) throw strictError(fault);
+      const op = unavailable && firstTraveller(phase, placement);
+      if (op) throw strictError({ op, reason: `finds none, as ${unavailable}` });
+    }
+  });
+}

@@ -1,0 +1,28 @@
+import { operatorOf } from '../operators/index.ts';
+import type { Source } from '../sources/source.ts';
+import { kinds } from './kind.ts';
+import type { LambdaUse, Pipeline, Stage } from './pipeline.ts';
+
+export function stageUses(stage: Stage): LambdaUse[] {
+  const { role } = kinds[stage.from];
+  const extraRoles = stage.op === 'sorted' ? [role] : (operatorOf(stage).extraRoles ?? []);
+  return stage.fn ? [{ fn: stage.fn, roles: [role, ...extraRoles] }] : [];
+}
+
+/** The lambdas that run while a source is read. */
+export function sourceUses(source: Source): LambdaUse[] {
+  if (source.type === 'concat') return source.parts.flatMap(pipelineUses);
+  if (source.type === 'generate') return [{ fn: source.supplier, roles: [] }];
+  if (source.type !== 'iterate') return [];
+  const roles = [kinds[source.kind].role];
+  return [source.hasNext, source.next].flatMap((fn) => (fn ? [{ fn, roles }] : []));
+}
+
+export function pipelineUses({ source, stages }: Pick<Pipeline, 'source' | 'stages'>): LambdaUse[] {
+  return [...sourceUses(source), ...stages.flatMap(stageUses)];
+}
+
+/** The sources that a source is made of: itself, or the innermost parts of a `concat`. */
+export function leavesOf(source: Source): Source[] {
+  return source.type === 'concat' ? source.parts.flatMap((part) => leavesOf(part.source)) : [source];
+}
