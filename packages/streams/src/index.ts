@@ -1,1 +1,13 @@
-export {};
+export type { Collector } from './api/collector.ts';
+export { Collectors, type Comparator } from './api/collectors.ts';
+export { RemoteDoubleStream } from './api/double-stream.ts';
+export { RemoteIntStream } from './api/int-stream.ts';
+export { RemoteLongStream } from './api/long-stream.ts';
+export type { VarianceOptions } from './api/numeric-stream.ts';
+export { RemoteStream } from './api/object-stream.ts';
+export { Spliterator } from './execute/pull/spliterator.ts';
+export type { HistogramOptions } from './execute/statistics.ts';
+export type { DoubleSummaryStatistics, IntSummaryStatistics, LongSummaryStatistics } from './numbers/summary.ts';
+export type { Plan, PlanStage } from './plan/explain.ts';
+export type { Progress, StreamOptions } from './plan/pipeline.ts';
+export type { Histogram } from './terminals/histogram.ts';

@@ -1,9 +1,9 @@
 import type { AnyFunction } from '@fanfold/workers/internal';
+import { describeValue } from '@fanfold/workers/internal';
 import { append, assertKeyRoom } from '../containers/room.ts';
 import { complete } from '../execute/caller/fiber.ts';
 import { comparisonOf } from '../order/comparison.ts';
 import { sortHere } from '../order/merge-sort.ts';
-import { describeValue } from '@fanfold/workers/internal';
 import { settled } from '../plan/results.ts';
 import { type Accumulator, defineCollector } from './recipe.ts';
 
@@ -50,7 +50,9 @@ export const collection = defineCollector('collection', {
       () => {
         const container = supplier?.();
         if (typeof (container?.add ?? container?.push) === 'function') return container;
-        throw new TypeError(`${op}'s supplier gave ${describeValue(container)}. Return something with add() or push().`);
+        throw new TypeError(
+          `${op}'s supplier gave ${describeValue(container)}. Return something with add() or push().`,
+        );
       },
       (container, element) => {
         if (container.add) container.add(element);

@@ -1,6 +1,6 @@
 import type { Role } from '@fanfold/workers/internal';
-import { assertKeyRoom } from '../containers/room.ts';
 import { describeValue } from '@fanfold/workers/internal';
+import { assertKeyRoom } from '../containers/room.ts';
 import type { LambdaUse } from '../plan/pipeline.ts';
 import { settled } from '../plan/results.ts';
 import { type Accumulator, defineCollector, type Recipe, type Surroundings } from './recipe.ts';

@@ -57,7 +57,8 @@ export const extreme = defineCollector('extreme', {
 export const joining = defineCollector('joining', {
   accumulator({ settings }): Accumulator<string | undefined, string | undefined> {
     const [delimiter, prefix, suffix] = settings as string[];
-    const join = (text: string | undefined, more: string): string => (text === undefined ? more : text + delimiter + more);
+    const join = (text: string | undefined, more: string): string =>
+      text === undefined ? more : text + delimiter + more;
     return {
       create: () => undefined,
       add: (text, element) => join(text, String(element)),

@@ -1,7 +1,7 @@
 import type { AnyFunction } from '@fanfold/workers/internal';
+import { describeValue } from '@fanfold/workers/internal';
 import { type Fiber, type Flow, GO, PAUSE, type Sink, type Steps } from '../execute/caller/fiber.ts';
 import { pourInner } from '../execute/caller/inner.ts';
-import { describeValue } from '@fanfold/workers/internal';
 import { kinds } from '../plan/kind.ts';
 import { pipelineIn, pipelineOf } from '../plan/pipeline.ts';
 import { settled } from '../plan/results.ts';

@@ -5,8 +5,8 @@ import { allocate, assertRoom } from '../containers/room.ts';
 import type { Steps } from '../execute/caller/fiber.ts';
 import { kinds, type NumericArray } from '../plan/kind.ts';
 import { mapViews, type Pass, type PassResult, runPass } from './passes.ts';
-import source from './program.ts?embedded';
 import type { WirePass } from './program.ts';
+import source from './program.ts?embedded';
 
 /** The threads that run the passes of a sort or a selection. */
 export interface Crew {

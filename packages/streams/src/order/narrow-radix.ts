@@ -18,7 +18,14 @@ function count(words: Int32Array, min: number, shift: number, mask: number, coun
   for (let index = 0; index < words.length; index++) counts[((words[index] - min) >>> shift) & mask]++;
 }
 
-function scatter(words: Int32Array, min: number, shift: number, mask: number, offsets: Int32Array, out: Int32Array): void {
+function scatter(
+  words: Int32Array,
+  min: number,
+  shift: number,
+  mask: number,
+  offsets: Int32Array,
+  out: Int32Array,
+): void {
   for (let index = 0; index < words.length; index++) {
     const value = words[index];
     const bucket = ((value - min) >>> shift) & mask;

@@ -31,7 +31,12 @@ function wrongType(value: unknown, op: string, stream: string, remedy: string): 
 
 function refuseInt(value: unknown, op: string): never {
   if (typeof value !== 'number') {
-    throw wrongType(value, op, 'an Int stream holds numbers', 'Convert it with Number(), or use mapToLong or mapToObj.');
+    throw wrongType(
+      value,
+      op,
+      'an Int stream holds numbers',
+      'Convert it with Number(), or use mapToLong or mapToObj.',
+    );
   }
   throw new RangeError(
     `${op} gave ${value}, which is not a 32-bit integer. Wrap or truncate it with \`| 0\` or Math.imul, ` +

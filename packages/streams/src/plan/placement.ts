@@ -1,10 +1,10 @@
 import { type Lambda, mayConflict, mayWrite, readLambda } from '@fanfold/workers/internal';
 import { operatorOf } from '../operators/index.ts';
-import type { Source } from '../sources/source.ts';
+import { isStored, type Source } from '../sources/source.ts';
 import type { Folder, Terminal } from '../terminals/terminal.ts';
 import type { Phase } from './phases.ts';
 import type { LambdaUse } from './pipeline.ts';
-import { demandOf } from './size.ts';
+import { demandOf, mayStop } from './size.ts';
 import { leavesOf, sourceUses, stageUses } from './uses.ts';
 
 /** Why a stage runs on the calling thread. */
@@ -72,7 +72,11 @@ function objectionTo(reading: Reading, all: readonly Reading[], writers: readonl
 }
 
 /** Workers take elements ahead of the loop. This says why the source does not allow that, if it does not. */
-function objectionToReadingAhead(phase: Phase, own: readonly Reading[], writers: readonly Lambda[]): Objection | undefined {
+function objectionToReadingAhead(
+  phase: Phase,
+  own: readonly Reading[],
+  writers: readonly Lambda[],
+): Objection | undefined {
   const { source, stages, terminal } = phase;
   for (const leaf of leavesOf(source)) {
     const values = leaf.type === 'slab' ? leaf.slab : leaf.type === 'iterable' ? leaf.iterable : undefined;
@@ -83,10 +87,10 @@ function objectionToReadingAhead(phase: Phase, own: readonly Reading[], writers:
   }
   if (!own.some(({ lambda }) => writesState(lambda))) return undefined;
   // A limit that the source's elements reach one for one says beforehand how many will be read.
-  const stops = terminal.mayStop || stages.some((stage) => operatorOf(stage).mayStop);
   const lastStop = stages.findLastIndex((stage) => operatorOf(stage).mayStop);
-  const isCounted = !terminal.mayStop && stages.slice(0, lastStop + 1).every((_, at) => demandOf([stages[at]], 1) < Infinity);
-  if (!stops || isCounted) return undefined;
+  const isCounted =
+    !terminal.mayStop && stages.slice(0, lastStop + 1).every((_, at) => demandOf([stages[at]], 1) < Infinity);
+  if (!mayStop(phase) || isCounted) return undefined;
   return { isExempt: true, reason: 'may stop early, and its source has side effects; put limit() first' };
 }
 
@@ -115,10 +119,9 @@ export function place(phase: Phase, folder?: Folder): Placement {
   const split = terminal.split?.(folder, canRedo) ?? terminal;
   if (typeof split === 'string') hold(last, { isExempt: true, reason: split });
 
-  const mayStop = terminal.mayStop === true || stages.some((stage) => operatorOf(stage).mayStop);
   const expanding = stages.findIndex((stage) => operatorOf(stage).expands);
   const firstHold = (): number => holds.findIndex(Boolean);
-  if (mayStop && expanding >= 0 && !endsOnWorkers(phase, expanding, firstHold())) {
+  if (mayStop(phase) && expanding >= 0 && !endsOnWorkers(phase, expanding, firstHold())) {
     // An inner stream may be endless. A worker then hands its partition back, which must repeat no effect.
     const impure = steps.slice(0, last).findIndex((readings) => !arePure(readings));
     const reason = 'could meet an endless inner stream beside a side effect; put limit() directly after it';
@@ -126,12 +129,15 @@ export function place(phase: Phase, folder?: Folder): Placement {
   }
 
   const held = firstHold();
+  let cut = held < 0 ? last : held;
+  // A plain conversion is not worth a trip.
+  while (held >= 0 && cut > 0 && !stages[cut - 1].fn && !operatorOf(stages[cut - 1]).gate) cut--;
   return {
-    cut: held < 0 ? last : held,
+    cut,
     terminal: held < 0 ? (split as Terminal) : undefined,
     holds,
     isPure: (held < 0 ? steps : steps.slice(0, held)).every(arePure),
-    mayStop,
+    mayStop: mayStop(phase),
     written: new Set(writers.flatMap(({ writes }) => [...writes.objects])),
     isSourceSteady: !leavesOf(source).some(isOpaque) && !own.some(({ lambda }) => writesState(lambda)),
   };
@@ -143,4 +149,10 @@ function endsOnWorkers({ stages, terminal }: Phase, expanding: number, held: num
   if (gate < 0) return held < 0 && terminal.mayStop === true;
   const stopsLater = terminal.mayStop || stages.some((stage, at) => at > gate && operatorOf(stage).mayStop);
   return (held < 0 || held > gate) && operatorOf(stages[gate]).mayStop === true && !stopsLater;
+}
+
+/** Whether a phase could run by partition on the calling thread, for its kernels, with nothing to show for it but speed. */
+export function isKernelWork({ source, stages }: Phase, { terminal, isPure }: Placement): boolean {
+  const hasForms = stages.every((stage) => operatorOf(stage).gate || operatorOf(stage).kernel?.(stage));
+  return isStored(source) && source.kind !== 'object' && isPure && hasForms && terminal?.kernel !== undefined;
 }

@@ -53,6 +53,11 @@ export function demandOf(stages: readonly Stage[], wanted = Infinity): number {
   }, wanted);
 }
 
+/** Whether the run may end before the source does. */
+export function mayStop({ stages, terminal }: Flow & { readonly terminal: { readonly mayStop?: boolean } }): boolean {
+  return terminal.mayStop === true || stages.some((stage) => operatorOf(stage).mayStop);
+}
+
 export function assertEnds(op: string, flow: Flow): void {
   if (sizeOf(flow) !== Infinity) return;
   throw new RangeError(`${op} needs every element, but this stream is endless. Put limit() or takeWhile() before it.`);

@@ -10,11 +10,15 @@ function firstTraveller({ stages, terminal }: Phase, placement: Placement): stri
   return stage?.op ?? (placement.terminal && terminal.lambdas?.().length ? terminal.args.op : undefined);
 }
 
-/** The hold that an element which is more than plain data puts on a phase. */
-export function elementHold(phase: Phase, placement: Placement): Hold {
+const ELEMENT_FAULTS = {
+  element: 'gets elements that a copy would alter, such as class instances; use plain data or columns of numbers',
+  source: 'gets objects from a source that may change them as it goes on; put them in an array first',
+};
+
+/** The hold that an element which cannot be copied puts on a phase. */
+export function elementHold(phase: Phase, placement: Placement, fault: keyof typeof ELEMENT_FAULTS): Hold {
   const op = firstTraveller(phase, placement);
-  const reason = 'gets elements that a copy would alter, such as class instances; use plain data or columns of numbers';
-  return { op: op ?? phase.terminal.args.op, reason, isExempt: op === undefined };
+  return { op: op ?? phase.terminal.args.op, reason: ELEMENT_FAULTS[fault], isExempt: op === undefined };
 }
 
 /** Looks at up to `most` of the elements that can be seen without running anything. */
@@ -24,16 +28,19 @@ export function foreseenElementHold(phase: Phase, placement: Placement, most: nu
     if (leaf.type !== 'slab' || !Array.isArray(leaf.slab)) continue;
     const { slab } = leaf;
     for (let index = 0; index < Math.min(slab.length, most); index++) {
-      if (!isPlainData(slab[index], placement.written)) return elementHold(phase, placement);
+      if (!isPlainData(slab[index], placement.written)) return elementHold(phase, placement, 'element');
     }
   }
   return undefined;
 }
 
 export function strictError({ op, reason, variable }: Omit<Hold, 'isExempt'>): LambdaError {
-  return new LambdaError(`${op} cannot run on workers: it ${reason}. (Without strict, it runs on the calling thread.)`, {
-    variable,
-  });
+  return new LambdaError(
+    `${op} cannot run on workers: it ${reason}. (Without strict, it runs on the calling thread.)`,
+    {
+      variable,
+    },
+  );
 }
 
 /** Throws `LambdaError` for the first lambda that could not run on workers. */
@@ -48,4 +55,11 @@ export function assertTravels(phases: readonly Phase[], unavailable: string | un
       if (op) throw strictError({ op, reason: `finds none, as ${unavailable}` });
     }
   });
+}
+
+/** For a value that a worker made beside side effects, so that it can be neither sent back nor made again. */
+export function unreturnable(op: string, reason: string): LambdaError {
+  return new LambdaError(
+    `${op} cannot get its result from a worker: it ${reason}. Return plain data, or use sequential().`,
+  );
 }

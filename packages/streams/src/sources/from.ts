@@ -1,5 +1,4 @@
-import { isTypedArray } from '@fanfold/workers/internal';
-import { describeValue } from '@fanfold/workers/internal';
+import { describeValue, isTypedArray } from '@fanfold/workers/internal';
 import type { KindName } from '../plan/kind.ts';
 import type { Source } from './source.ts';
 

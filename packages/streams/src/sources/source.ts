@@ -1,7 +1,7 @@
 import type { AnyFunction } from '@fanfold/workers/internal';
-import type { KindName } from '../plan/kind.ts';
+import { type KindName, kinds } from '../plan/kind.ts';
 import type { Pipeline, StreamOptions } from '../plan/pipeline.ts';
-import type { Slab } from '../plan/slab.ts';
+import { type Slab, shapeOf } from '../plan/slab.ts';
 
 /** Where a stream's elements come from. */
 export type Source = { readonly kind: KindName } & (
@@ -36,4 +36,15 @@ export interface Reader {
 export interface ReadContext {
   readonly options: StreamOptions;
   readonly isParallel: boolean;
+}
+
+/** Whether its elements exist before they are read, so that reading ahead changes nothing. */
+export function isStored({ type }: Source): boolean {
+  return type === 'slab' || type === 'vastRange' || type === 'external';
+}
+
+/** The shape of the slabs that workers will probably get from it. */
+export function shapeOfSource(source: Source): string {
+  if (source.type === 'vastRange') return 'range';
+  return source.type === 'slab' && !Array.isArray(source.slab) ? shapeOf(source.slab) : kinds[source.kind].shape;
 }

@@ -15,7 +15,8 @@ export const forEach: (args: ForEachArgs) => Terminal = defineTerminal('forEach'
   return {
     isCommutative: true,
     lambdas: () => [{ fn: action, roles: [kinds[kind].role], isOrderedFold }],
-    split: () => (isOrderedFold ? 'always runs on the calling thread; use forEach if order is not needed' : forEach(args)),
+    split: () =>
+      isOrderedFold ? 'always runs on the calling thread; use forEach if order is not needed' : forEach(args),
     start: (fiber) => ({
       accept(x) {
         const result = action(x);

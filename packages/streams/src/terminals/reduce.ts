@@ -71,37 +71,40 @@ interface CombinedArgs extends TerminalArgs {
 }
 
 /** `reduce(identity, accumulator, combiner)`, where the user has said that splitting is safe. */
-export const combinedReduce: (args: CombinedArgs) => Terminal = defineTerminal('combinedReduce', (args: CombinedArgs) => {
-  const { op, kind, identity, accumulator, combiner } = args;
-  return {
-    lambdas: () => [{ fn: accumulator, roles: ['element', kinds[kind].role] }],
-    split: () =>
-      isPlainData(identity)
-        ? combinedReduce({ ...args, combiner: undefined })
-        : 'starts from an identity that a copy would alter; use plain data, or collect() with a supplier',
-    start() {
-      let isEmpty = true;
-      let acc = identity;
-      return {
-        accept(x) {
-          acc = settled(accumulator(acc, x), op);
-          isEmpty = false;
-          return GO;
-        },
-        take() {
-          const partial = isEmpty ? [] : [acc];
-          acc = identity;
-          isEmpty = true;
-          return partial;
-        },
-        merge(partial: unknown[]) {
-          if (partial.length === 0) return GO;
-          acc = isEmpty ? partial[0] : settled(combiner?.(acc, partial[0]), op);
-          isEmpty = false;
-          return GO;
-        },
-        finish: () => acc,
-      };
-    },
-  };
-});
+export const combinedReduce: (args: CombinedArgs) => Terminal = defineTerminal(
+  'combinedReduce',
+  (args: CombinedArgs) => {
+    const { op, kind, identity, accumulator, combiner } = args;
+    return {
+      lambdas: () => [{ fn: accumulator, roles: ['element', kinds[kind].role] }],
+      split: () =>
+        isPlainData(identity)
+          ? combinedReduce({ ...args, combiner: undefined })
+          : 'starts from an identity that a copy would alter; use plain data, or collect() with a supplier',
+      start() {
+        let isEmpty = true;
+        let acc = identity;
+        return {
+          accept(x) {
+            acc = settled(accumulator(acc, x), op);
+            isEmpty = false;
+            return GO;
+          },
+          take() {
+            const partial = isEmpty ? [] : [acc];
+            acc = identity;
+            isEmpty = true;
+            return partial;
+          },
+          merge(partial: unknown[]) {
+            if (partial.length === 0) return GO;
+            acc = isEmpty ? partial[0] : settled(combiner?.(acc, partial[0]), op);
+            isEmpty = false;
+            return GO;
+          },
+          finish: () => acc,
+        };
+      },
+    };
+  },
+);

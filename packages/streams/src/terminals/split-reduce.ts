@@ -81,7 +81,8 @@ export const splitReduce = defineTerminal('splitReduce', (args: SplitReduceArgs)
       },
       acceptTotals(totals) {
         if (totals.count === 0) return;
-        const total = operator === '+' ? totals.sum : operator === 'min' || operator === 'max' ? totals[operator] : totals.bits;
+        const total =
+          operator === '+' ? totals.sum : operator === 'min' || operator === 'max' ? totals[operator] : totals.bits;
         part.count += totals.count;
         part.value = combine(operator, part.value, isBigint ? (total as bigint) : Number(total));
         if (operator === '+' && !isBigint) part.magnitude += magnitudeOf(totals);

@@ -61,6 +61,11 @@ export class Chain implements LoopState {
     return this.sinks[0];
   }
 
+  /** Whether it has no stages before its end. */
+  get isBare(): boolean {
+    return this.stages.length === 0;
+  }
+
   /** The stages from `index` on, in their present state. */
   tail(index: number): Chain {
     const kind = this.stages[index - 1]?.to ?? this.kind;

@@ -16,16 +16,17 @@ export class Meter implements Pace {
   /** The lower cost of an element in the last two strides, since one alone may have met a collection. */
   elementMs = 0;
   strides = 0;
+  /** Called at each checkpoint. */
+  onStride: (() => void) | undefined;
   private readonly run: Run;
-  private readonly isSource: boolean;
+  /** Whether the elements that it paces count as progress. */
+  isSource = true;
   private stride = 1;
   private lastElementMs = Infinity;
   private readonly startedAt: number;
 
-  /** `isSource` says whether the elements that it paces count as progress. */
-  constructor(run: Run, isSource: boolean) {
+  constructor(run: Run) {
     this.run = run;
-    this.isSource = isSource;
     this.startedAt = performance.now() - run.waitedMs;
   }
 
@@ -43,6 +44,7 @@ export class Meter implements Pace {
     const affordable = elementMs > 0 ? Math.ceil(STRIDE_MS / elementMs) : MAX_STRIDE;
     this.stride = Math.min(this.stride * 4, affordable, MAX_STRIDE);
     this.allowance = this.stride;
+    this.onStride?.();
     return true;
   }
 }

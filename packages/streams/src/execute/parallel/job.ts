@@ -105,7 +105,9 @@ export class Job {
     const isFull = held > 2 * this.#width && !this.#spec.segment.terminal.isCommutative;
     if (isFull && !(isStarved && tasks[0].calls === 0)) return undefined;
     const stop = tasks.findIndex((task) => task.hasStop);
-    const open = tasks.filter((task, at) => (stop < 0 || at <= stop) && task.hasWork(this.#spec.settings.partitionSize));
+    const open = tasks.filter(
+      (task, at) => (stop < 0 || at <= stop) && task.hasWork(this.#spec.settings.partitionSize),
+    );
     // Short loads go to one thread each, which saves calls.
     const fresh = open.find((task) => task.isLong || task.calls === 0);
     return fresh ?? (this.#position < this.#slab.length && this.#hasRoom() ? undefined : open[0]);

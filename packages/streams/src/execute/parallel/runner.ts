@@ -70,12 +70,13 @@ export class Runner {
     try {
       while (span) {
         const piece: Piece | undefined = yield* this.#fold(tiers, slab, span);
-        if (!piece || piece.outcome !== 'done') this.reset();
+        if (piece?.outcome !== 'done') this.reset();
         if (!piece) break;
         const isRedone = piece.outcome === 'handback';
         this.#carried += tiers.folder.weight ?? 0;
         pieces.push(isCommutative || isRedone ? piece : { ...piece, partial: tiers.take() });
-        if (piece.end < span.end && (piece.outcome === 'done' || isRedone)) leftover = { start: piece.end, end: span.end };
+        if (piece.end < span.end && (piece.outcome === 'done' || isRedone))
+          leftover = { start: piece.end, end: span.end };
         span = piece.outcome !== 'done' || leftover || this.#isDue(tiers) ? undefined : this.#claim(slab);
       }
       if (isCommutative && pieces.length > 0) pieces[0] = { ...pieces[0], partial: tiers.take() };

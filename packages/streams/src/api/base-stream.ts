@@ -1,0 +1,240 @@
+import { type AnyFunction, TRAVEL } from '@fanfold/workers/internal';
+import type { AsyncIterableX } from 'ix/asynciterable/asynciterablex';
+import { Iteration } from '../execute/pull/iteration.ts';
+import { asIx } from '../execute/pull/ix.ts';
+import { type Spliterator, StreamSpliterator } from '../execute/pull/spliterator.ts';
+import { checkFunction, checkWhole } from '../plan/arguments.ts';
+import { once, runHandlers } from '../plan/closing.ts';
+import type { Plan } from '../plan/explain.ts';
+import { PIPELINE, type Pipeline, type StreamOptions } from '../plan/pipeline.ts';
+import { collecting } from '../terminals/collect.ts';
+import { count } from '../terminals/count.ts';
+import { find, match } from '../terminals/find.ts';
+import { forEach } from '../terminals/for-each.ts';
+import { combinedReduce, reduce } from '../terminals/reduce.ts';
+import type { TerminalArgs } from '../terminals/terminal.ts';
+import { toArray } from '../terminals/to-array.ts';
+import { type Collector, recipeIn } from './collector.ts';
+import { customRecipe } from './collectors.ts';
+import { changed, ended, mapped, pipelineAt, staged, tested } from './derive.ts';
+import type { RemoteDoubleStream } from './double-stream.ts';
+import { explainEnding, type TerminalName } from './ending.ts';
+import type { RemoteIntStream } from './int-stream.ts';
+import type { RemoteLongStream } from './long-stream.ts';
+import type { RemoteStream } from './object-stream.ts';
+import { checkStreamOptions } from './options.ts';
+import { passportOf } from './stream-classes.ts';
+
+/** What `flatMap`'s lambda may give: a stream, any iterable, or nothing. */
+export type Flattenable<T> = Iterable<T> | AsyncIterable<T> | null | undefined;
+
+/** What all four streams have. A stream is an immutable description, and nothing runs before a terminal. */
+export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDisposable {
+  /** Streams come from the static methods. */
+  protected constructor(pipeline: never) {
+    if (!(pipeline as Pipeline | undefined)?.source) {
+      throw new TypeError('A stream is not made with `new`. Use from(), of() or another static method of its class.');
+    }
+    (this as { [PIPELINE]?: Pipeline })[PIPELINE] = pipeline;
+  }
+
+  /** Keeps the elements for which `predicate` is truthy. */
+  filter(predicate: (element: T) => unknown): this {
+    return tested(this, 'filter', predicate);
+  }
+
+  /** Calls `action` on each element as it passes. */
+  peek(action: (element: T) => unknown): this {
+    return staged(this, 'peek', checkFunction('peek', 'action', action));
+  }
+
+  mapToInt(mapper: (element: T) => number): RemoteIntStream {
+    return mapped(this, 'mapToInt', mapper, 'int');
+  }
+
+  mapToLong(mapper: (element: T) => bigint | number): RemoteLongStream {
+    return mapped(this, 'mapToLong', mapper, 'long');
+  }
+
+  mapToDouble(mapper: (element: T) => number): RemoteDoubleStream {
+    return mapped(this, 'mapToDouble', mapper, 'double');
+  }
+
+  mapToObj<U>(mapper: (element: T) => U): RemoteStream<U> {
+    return mapped(this, 'mapToObj', mapper, 'object');
+  }
+
+  /** Keeps the first occurrence of each element. */
+  distinct(): this {
+    return staged(this, 'distinct');
+  }
+
+  limit(maxSize: number): this {
+    if (maxSize === Infinity) return this;
+    return staged(this, 'limit', undefined, undefined, checkWhole('limit', 'maxSize', maxSize, 0));
+  }
+
+  skip(n: number): this {
+    return checkWhole('skip', 'n', n, 0) === 0 ? this : staged(this, 'skip', undefined, undefined, n);
+  }
+
+  takeWhile(predicate: (element: T) => unknown): this {
+    return tested(this, 'takeWhile', predicate);
+  }
+
+  dropWhile(predicate: (element: T) => unknown): this {
+    return tested(this, 'dropWhile', predicate);
+  }
+
+  count(): Promise<number> {
+    return ended(this, count, { op: 'count' });
+  }
+
+  toArray(): Promise<Batch> {
+    return ended(this, toArray, { op: 'toArray' });
+  }
+
+  /** The left fold. It is split across workers only where that is seen to give the same answer. */
+  reduce(operator: (acc: T, element: T) => T): Promise<T | undefined>;
+  reduce(identity: T, operator: (acc: T, element: T) => T): Promise<T>;
+  /** A `combiner` is your word that splitting is safe. Each partition then starts from `identity`. */
+  reduce<U>(identity: U, accumulator: (acc: U, element: T) => U, combiner?: (left: U, right: U) => U): Promise<U>;
+  reduce(...args: unknown[]): Promise<unknown> {
+    const op = 'reduce';
+    const [identity, accumulator, combiner] = args as [unknown, AnyFunction, AnyFunction?];
+    if (args.length < 2)
+      return ended(this, reduce, { op, seed: [], reducer: checkFunction(op, 'operator', identity as AnyFunction) });
+    checkFunction(op, 'accumulator', accumulator);
+    if (combiner === undefined) return ended(this, reduce, { op, seed: [identity], reducer: accumulator });
+    return ended(this, combinedReduce, {
+      op,
+      identity,
+      accumulator,
+      combiner: checkFunction(op, 'combiner', combiner),
+    });
+  }
+
+  /** @example stream.collect(Collectors.groupingBy((x) => x % 10)) */
+  collect<Result>(collector: Collector<T, Result>): Promise<Result>;
+  /** Fills a container for each partition. `combiner` adds the contents of its second argument to its first. */
+  collect<Result>(
+    supplier: () => Result,
+    accumulator: (container: Result, element: T) => unknown,
+    combiner: (container: Result, other: Result) => unknown,
+  ): Promise<Result>;
+  collect(...args: unknown[]): Promise<unknown> {
+    const op = 'collect';
+    const recipe =
+      args.length > 1 ? customRecipe(op, args as AnyFunction[], false) : recipeIn(op, 'collector', args[0]);
+    return ended(this, ({ kind }: TerminalArgs) => collecting(op, kind, recipe), { op });
+  }
+
+  /** Calls `action` on each element, in any order if it runs on workers. An async action is awaited each time. */
+  forEach(action: (element: T) => unknown): Promise<void> {
+    return ended(this, forEach, { op: 'forEach', action: checkFunction('forEach', 'action', action) });
+  }
+
+  /** Calls `action` on each element in order, on the calling thread. An async action is awaited each time. */
+  forEachOrdered(action: (element: T) => unknown): Promise<void> {
+    return ended(this, forEach, { op: 'forEachOrdered', action: checkFunction('forEachOrdered', 'action', action) });
+  }
+
+  anyMatch(predicate: (element: T) => unknown): Promise<boolean> {
+    return ended(this, match, { op: 'anyMatch', test: checkFunction('anyMatch', 'predicate', predicate) });
+  }
+
+  allMatch(predicate: (element: T) => unknown): Promise<boolean> {
+    return ended(this, match, { op: 'allMatch', test: checkFunction('allMatch', 'predicate', predicate) });
+  }
+
+  noneMatch(predicate: (element: T) => unknown): Promise<boolean> {
+    return ended(this, match, { op: 'noneMatch', test: checkFunction('noneMatch', 'predicate', predicate) });
+  }
+
+  findFirst(): Promise<T | undefined> {
+    return ended(this, find, { op: 'findFirst' });
+  }
+
+  findAny(): Promise<T | undefined> {
+    return ended(this, find, { op: 'findAny' });
+  }
+
+  /** For `for await`. Leaving the loop early closes the source. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return new Iteration(pipelineAt(this), 'iterator');
+  }
+
+  /** The elements as an iterable that takes ix operators. */
+  iterator(): AsyncIterableX<T> {
+    return asIx(this);
+  }
+
+  /** The elements in arrays that you may keep. This is far quicker than one element at a time. */
+  batches(): AsyncIterable<Batch> {
+    return { [Symbol.asyncIterator]: () => new Iteration(pipelineAt(this), 'batches') };
+  }
+
+  spliterator(): Spliterator<T> {
+    return new StreamSpliterator(pipelineAt(this));
+  }
+
+  /** Lets the whole pipeline use workers, which is the default. */
+  parallel(): this {
+    return changed(this, { isParallel: true });
+  }
+
+  /** Runs the whole pipeline on the calling thread. */
+  sequential(): this {
+    return changed(this, { isParallel: false });
+  }
+
+  isParallel(): boolean {
+    return pipelineAt(this).isParallel;
+  }
+
+  /** Says that the order of the elements does not matter. */
+  unordered(): this {
+    return changed(this, { isOrdered: false });
+  }
+
+  /** Sets options for the whole pipeline, wherever the call stands. */
+  with(options: StreamOptions): this {
+    return changed(this, { options: { ...pipelineAt(this).options, ...checkStreamOptions(options) } });
+  }
+
+  /**
+   * Tells where and in which tier each stage would run on a large input, and runs nothing.
+   * @example console.log(String(await stream.explain('anyMatch', (x) => x > 9)));
+   */
+  explain(terminal?: TerminalName, ...args: unknown[]): Promise<Plan> {
+    return explainEnding(pipelineAt(this), terminal, args);
+  }
+
+  /** Adds a handler for `close()`. */
+  onClose(handler: () => unknown): this {
+    return changed(this, {
+      closeHandlers: [...pipelineAt(this).closeHandlers, once(checkFunction('onClose', 'handler', handler))],
+    });
+  }
+
+  /** Runs each close handler once, in order. Several failures arrive together, in an `AggregateError`. */
+  async close(): Promise<void> {
+    await runHandlers(pipelineAt(this).closeHandlers);
+  }
+
+  declare [Symbol.asyncDispose]: () => Promise<void>;
+}
+
+const method = (value: (this: BaseStream<unknown, unknown>) => unknown) => ({
+  value,
+  writable: true,
+  configurable: true,
+});
+
+Object.defineProperties(BaseStream.prototype, {
+  // Node before 20.4 lacks the symbol, and compilers fall back to this registered one.
+  [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: method(BaseStream.prototype.close),
+  [TRAVEL]: method(function () {
+    return passportOf(pipelineAt(this));
+  }),
+});

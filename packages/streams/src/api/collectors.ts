@@ -1,0 +1,187 @@
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { filtering, finishing, mapping, partition, tee } from '../collectors/adapters.ts';
+import { collection, custom, list, set, sorter } from '../collectors/containers.ts';
+import { grouping } from '../collectors/grouping.ts';
+import { keyed, reducing } from '../collectors/ordered-folds.ts';
+import type { Recipe } from '../collectors/recipe.ts';
+import { counting, extreme, joining, tallying } from '../collectors/summaries.ts';
+import type { NumericKind } from '../compile/wasm/kernel.ts';
+import type {
+  DoubleSummaryStatistics,
+  IntSummaryStatistics,
+  LongSummaryStatistics,
+  Reading,
+} from '../numbers/summary.ts';
+import { badArgument, checkFunction, checkOptionalFunction } from '../plan/arguments.ts';
+import { type Collector, collectorOf, recipeIn } from './collector.ts';
+
+/** Negative if `a` comes first, positive if `b` does, and zero for a tie. */
+export type Comparator<T> = (a: T, b: T) => number | bigint;
+
+type Tallying<Value, Result> = <T>(mapper: (element: T) => Value) => Collector<T, Result>;
+
+const then = (child: Recipe, finisher: AnyFunction): Recipe =>
+  finishing(child.op, { children: [child], local: [finisher] });
+
+const downstreamOf = (op: string, downstream: unknown): Recipe[] => [
+  downstream === undefined ? list(op) : recipeIn(op, 'downstream', downstream),
+];
+
+function tally<Value, Result>(op: string, kind: NumericKind, reading: Reading): Tallying<Value, Result> {
+  return (mapper) =>
+    collectorOf(tallying(op, { lambdas: [checkFunction(op, 'mapper', mapper)], settings: { kind, reading } }));
+}
+
+function sortedBy<T>(op: string, comparator: Comparator<T> | undefined, isSet: boolean): Collector<T, T[]> {
+  const sort = sorter(op, checkOptionalFunction(op, 'comparator', comparator), isSet);
+  return collectorOf(then(isSet ? set(op) : list(op), sort));
+}
+
+export function extremeBy(op: string, direction: -1 | 1, comparator: AnyFunction | undefined): Recipe {
+  const lambdas = comparator === undefined ? [] : [checkFunction(op, 'comparator', comparator)];
+  return extreme(op, { lambdas, settings: direction });
+}
+
+/** `combinerReturns` says that the combiner's result takes the place of its first argument. */
+export function customRecipe(
+  op: string,
+  [supplier, accumulator, combiner]: AnyFunction[],
+  combinerReturns: boolean,
+): Recipe {
+  const lambdas = [checkFunction(op, 'supplier', supplier), checkFunction(op, 'accumulator', accumulator)];
+  return custom(op, { lambdas, local: [checkFunction(op, 'combiner', combiner)], settings: combinerReturns });
+}
+
+function groupingBy<T, Key>(classifier: (element: T) => Key): Collector<T, Map<Key, T[]>>;
+function groupingBy<T, Key, R>(classifier: (element: T) => Key, downstream: Collector<T, R>): Collector<T, Map<Key, R>>;
+function groupingBy(classifier: AnyFunction, downstream?: unknown): Collector<unknown, unknown> {
+  const op = 'groupingBy';
+  return collectorOf(
+    grouping(op, { lambdas: [checkFunction(op, 'classifier', classifier)], children: downstreamOf(op, downstream) }),
+  );
+}
+
+function partitioningBy<T>(predicate: (element: T) => unknown): Collector<T, Map<boolean, T[]>>;
+function partitioningBy<T, R>(
+  predicate: (element: T) => unknown,
+  downstream: Collector<T, R>,
+): Collector<T, Map<boolean, R>>;
+function partitioningBy(predicate: AnyFunction, downstream?: unknown): Collector<unknown, unknown> {
+  const op = 'partitioningBy';
+  const sides = partition(op, {
+    lambdas: [checkFunction(op, 'predicate', predicate)],
+    children: downstreamOf(op, downstream),
+  });
+  return collectorOf(then(sides, ([failed, passed]) => new Map().set(false, failed).set(true, passed)));
+}
+
+function reducingBy<T>(operator: (acc: T, element: T) => T): Collector<T, T | undefined>;
+function reducingBy<T>(identity: T, operator: (acc: T, element: T) => T): Collector<T, T>;
+function reducingBy<T, U>(identity: U, mapper: (element: T) => U, operator: (acc: U, value: U) => U): Collector<T, U>;
+function reducingBy(...args: unknown[]): Collector<unknown, unknown> {
+  const op = 'reducing';
+  const lambdas = args.length > 2 ? [checkFunction(op, 'mapper', args[1] as AnyFunction)] : [];
+  const local = [checkFunction(op, 'operator', args[Math.min(args.length, 3) - 1] as AnyFunction)];
+  return collectorOf(reducing(op, { lambdas, local, seed: args.length > 1 ? [args[0]] : [] }));
+}
+
+function of<T, A>(
+  supplier: () => A,
+  accumulator: (container: A, element: T) => unknown,
+  combiner: (left: A, right: A) => unknown,
+): Collector<T, A>;
+function of<T, A, R>(
+  supplier: () => A,
+  accumulator: (container: A, element: T) => unknown,
+  combiner: (left: A, right: A) => unknown,
+  finisher: (container: A) => R,
+): Collector<T, R>;
+function of(
+  supplier: AnyFunction,
+  accumulator: AnyFunction,
+  combiner: AnyFunction,
+  finisher?: AnyFunction,
+): Collector<unknown, unknown> {
+  const op = 'Collectors.of';
+  const recipe = customRecipe(op, [supplier, accumulator, combiner], true);
+  return collectorOf(finisher === undefined ? recipe : then(recipe, checkFunction(op, 'finisher', finisher)));
+}
+
+/**
+ * The collectors for `collect()`. They nest.
+ * @example stream.collect(Collectors.groupingBy((x) => x % 10, Collectors.counting()))
+ */
+export const Collectors = Object.freeze({
+  toList: <T>(): Collector<T, T[]> => collectorOf(list('toList')),
+  toSet: <T>(): Collector<T, Set<T>> => collectorOf(set('toSet')),
+  /** A repeated key is an error, unless `merge` says what to keep. */
+  toMap<T, Key, Value>(
+    keyOf: (element: T) => Key,
+    valueFor: (element: T) => Value,
+    merge?: (held: Value, value: Value) => Value,
+  ): Collector<T, Map<Key, Value>> {
+    const lambdas = [checkFunction('toMap', 'keyOf', keyOf), checkFunction('toMap', 'valueFor', valueFor)];
+    return collectorOf(keyed('toMap', { lambdas, local: [checkOptionalFunction('toMap', 'merge', merge)] }));
+  },
+  /** Fills anything that has `add` or `push`. */
+  toCollection: <T, C extends { add(element: T): unknown } | { push(element: T): unknown }>(
+    supplier: () => C,
+  ): Collector<T, C> =>
+    collectorOf(collection('toCollection', { local: [checkFunction('toCollection', 'supplier', supplier)] })),
+  /** A sorted array, with only the first of the elements that tie. */
+  toSortedSet: <T>(comparator?: Comparator<T>): Collector<T, T[]> => sortedBy('toSortedSet', comparator, true),
+  /** A sorted array of all the elements. */
+  toSortedBag: <T>(comparator?: Comparator<T>): Collector<T, T[]> => sortedBy('toSortedBag', comparator, false),
+
+  mapping<T, U, R>(mapper: (element: T) => U, downstream: Collector<U, R>): Collector<T, R> {
+    const lambdas = [checkFunction('mapping', 'mapper', mapper)];
+    return collectorOf(mapping('mapping', { lambdas, children: [recipeIn('mapping', 'downstream', downstream)] }));
+  },
+  filtering<T, R>(predicate: (element: T) => unknown, downstream: Collector<T, R>): Collector<T, R> {
+    const lambdas = [checkFunction('filtering', 'predicate', predicate)];
+    return collectorOf(
+      filtering('filtering', { lambdas, children: [recipeIn('filtering', 'downstream', downstream)] }),
+    );
+  },
+  collectingAndThen<T, R, U>(downstream: Collector<T, R>, finisher: (result: R) => U): Collector<T, U> {
+    const op = 'collectingAndThen';
+    return collectorOf(then(recipeIn(op, 'downstream', downstream), checkFunction(op, 'finisher', finisher)));
+  },
+  /** Gives every element to both collectors, and merges their results. */
+  teeing<T, A, B, R>(first: Collector<T, A>, second: Collector<T, B>, merger: (a: A, b: B) => R): Collector<T, R> {
+    const children = [recipeIn('teeing', 'first', first), recipeIn('teeing', 'second', second)];
+    checkFunction('teeing', 'merger', merger);
+    return collectorOf(then(tee('teeing', { children }), ([a, b]) => merger(a, b)));
+  },
+  /** A `Map` with its keys in the order first seen. The default downstream is `toList()`. */
+  groupingBy,
+  /** A `Map` that has both `false` and `true`. The default downstream is `toList()`. */
+  partitioningBy,
+
+  counting: <T>(): Collector<T, number> => collectorOf(counting('counting')),
+  /** Of elements that tie, the first. */
+  minBy: <T>(comparator?: Comparator<T>): Collector<T, T | undefined> =>
+    collectorOf(extremeBy('minBy', -1, comparator)),
+  /** Of elements that tie, the first. */
+  maxBy: <T>(comparator?: Comparator<T>): Collector<T, T | undefined> => collectorOf(extremeBy('maxBy', 1, comparator)),
+  /** The left fold. */
+  reducing: reducingBy,
+  joining<T>(delimiter = '', prefix = '', suffix = ''): Collector<T, string> {
+    for (const [name, text] of Object.entries({ delimiter, prefix, suffix })) {
+      if (typeof text !== 'string') throw badArgument('joining', name, 'a string', text);
+    }
+    return collectorOf(joining('joining', { settings: [delimiter, prefix, suffix] }));
+  },
+  summingInt: tally<number, number>('summingInt', 'int', 'sum'),
+  summingLong: tally<bigint | number, bigint>('summingLong', 'long', 'sum'),
+  summingDouble: tally<number, number>('summingDouble', 'double', 'sum'),
+  averagingInt: tally<number, number | undefined>('averagingInt', 'int', 'average'),
+  averagingLong: tally<bigint | number, number | undefined>('averagingLong', 'long', 'average'),
+  averagingDouble: tally<number, number | undefined>('averagingDouble', 'double', 'average'),
+  summarizingInt: tally<number, IntSummaryStatistics>('summarizingInt', 'int', 'summaryStatistics'),
+  summarizingLong: tally<bigint | number, LongSummaryStatistics>('summarizingLong', 'long', 'summaryStatistics'),
+  summarizingDouble: tally<number, DoubleSummaryStatistics>('summarizingDouble', 'double', 'summaryStatistics'),
+
+  /** A collector of your own. `combiner` returns the merged container, or changes `left` and returns nothing. */
+  of,
+});

@@ -1,0 +1,43 @@
+// How a stream's methods make the next stream, or run this one.
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { checkFunction } from '../plan/arguments.ts';
+import type { KindName } from '../plan/kind.ts';
+import { kindOf, type Pipeline, pipelineIn } from '../plan/pipeline.ts';
+import type { Terminal, TerminalArgs } from '../terminals/terminal.ts';
+import { end } from './ending.ts';
+import { streamOf } from './stream-classes.ts';
+
+/** Each stage is a call deeper on the stack. */
+const MOST_STAGES = 4096;
+
+export const pipelineAt = (stream: object): Pipeline => pipelineIn(stream) as Pipeline;
+
+/** The stream that has one more stage. Its elements are of the kind `to`, or else of the same kind. */
+export function staged<Stream>(stream: object, op: string, fn?: AnyFunction, to?: KindName, count?: number): Stream {
+  const pipeline = pipelineAt(stream);
+  if (pipeline.stages.length >= MOST_STAGES) {
+    throw new RangeError(`${op}: a stream has at most ${MOST_STAGES} stages. Do several steps in one lambda.`);
+  }
+  const from = kindOf(pipeline);
+  return streamOf({ ...pipeline, stages: [...pipeline.stages, { op, from, to: to ?? from, fn, count }] });
+}
+
+export function mapped<Stream>(stream: object, op: string, mapper: AnyFunction, to?: KindName): Stream {
+  return staged(stream, op, checkFunction(op, 'mapper', mapper), to);
+}
+
+/** Runs the stream into the terminal that `make` gives for these arguments. */
+export function ended<Result, Args extends TerminalArgs>(
+  stream: object,
+  make: (args: Args) => Terminal,
+  args: Omit<Args, 'kind'>,
+): Promise<Result> {
+  const pipeline = pipelineAt(stream);
+  return end(pipeline, make({ ...args, kind: kindOf(pipeline) } as Args));
+}
+
+export const tested = <Stream>(stream: object, op: string, predicate: AnyFunction): Stream =>
+  staged(stream, op, checkFunction(op, 'predicate', predicate));
+
+export const changed = <Stream>(stream: object, changes: Partial<Pipeline>): Stream =>
+  streamOf({ ...pipelineAt(stream), ...changes });

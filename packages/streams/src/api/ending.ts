@@ -1,0 +1,65 @@
+import type { Steps } from '../execute/caller/fiber.ts';
+import { Run } from '../execute/caller/run.ts';
+import { whyNoWorkers } from '../execute/executor.ts';
+import { evaluate } from '../execute/query.ts';
+import { badArgument } from '../plan/arguments.ts';
+import { explain, type Plan } from '../plan/explain.ts';
+import { kindOf, type Pipeline } from '../plan/pipeline.ts';
+import type { Terminal } from '../terminals/terminal.ts';
+import { toArray } from '../terminals/to-array.ts';
+import { Collectors } from './collectors.ts';
+import { streamOf } from './stream-classes.ts';
+
+const test = [(x: unknown) => x];
+const action = [() => {}];
+
+/** The terminals that `explain` knows, each with arguments that stand in where the user gives none. */
+const STAND_INS = {
+  ...{ sum: [], min: [], max: [], count: [], average: [], summaryStatistics: [], toArray: [] },
+  ...{ findFirst: [], findAny: [], anyMatch: test, allMatch: test, noneMatch: test },
+  ...{
+    forEach: action,
+    forEachOrdered: action,
+    reduce: [(a: number, b: number) => a + b],
+    collect: [Collectors.counting()],
+  },
+  ...{ variance: [], standardDeviation: [], median: [], quantiles: [[0.5]], histogram: [{ bins: 1 }] },
+} satisfies Record<string, unknown[]>;
+
+export type TerminalName = keyof typeof STAND_INS;
+
+/** Pipelines whose terminal is to be explained, and not run. */
+const rehearsals = new WeakSet<Pipeline>();
+
+/** Runs a pipeline into `terminal`. One that needs several passes gives them as `steps`. */
+export function end<Result>(
+  pipeline: Pipeline,
+  terminal: Terminal,
+  steps?: (run: Run) => Steps<unknown>,
+): Promise<Result> {
+  if (rehearsals.has(pipeline))
+    return Promise.resolve(explain(pipeline, terminal, true, whyNoWorkers(pipeline)) as Result);
+  const run = new Run(pipeline.options, pipeline.isParallel);
+  return run.drive(steps ? steps(run) : evaluate(pipeline, terminal, run)) as Promise<Result>;
+}
+
+export function explainEnding(pipeline: Pipeline, name: TerminalName | undefined, args: unknown[]): Promise<Plan> {
+  if (name === undefined) {
+    return Promise.resolve(
+      explain(pipeline, toArray({ op: 'toArray', kind: kindOf(pipeline) }), false, whyNoWorkers(pipeline)),
+    );
+  }
+  const rehearsal = { ...pipeline };
+  rehearsals.add(rehearsal);
+  const stream = streamOf<Record<string, (...args: unknown[]) => Promise<Plan>>>(rehearsal);
+  if (!Object.hasOwn(STAND_INS, name) || !stream[name]) {
+    throw badArgument(
+      'explain',
+      'terminal',
+      "the name of one of this stream's terminals, such as 'count'",
+      name,
+      typeof name === 'string',
+    );
+  }
+  return stream[name](...(args.length > 0 ? args : STAND_INS[name]));
+}

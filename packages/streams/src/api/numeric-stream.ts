@@ -1,0 +1,134 @@
+import { type HistogramOptions, histogramOf, quantiles } from '../execute/statistics.ts';
+import type { SummaryStatistics } from '../numbers/summary.ts';
+import { badArgument, checkOptionalBoolean, checkOptions, checkWhole } from '../plan/arguments.ts';
+import { kindOf } from '../plan/pipeline.ts';
+import { type Histogram, histogram } from '../terminals/histogram.ts';
+import { toArray } from '../terminals/to-array.ts';
+import { totals } from '../terminals/totals.ts';
+import { variance } from '../terminals/variance.ts';
+import { BaseStream, type Flattenable } from './base-stream.ts';
+import { ended, mapped, pipelineAt, staged } from './derive.ts';
+import { end } from './ending.ts';
+import type { RemoteStream } from './object-stream.ts';
+
+const MOST_BINS = 2 ** 24;
+
+export interface VarianceOptions {
+  /** Divides by the count, and not by one less. */
+  readonly population?: boolean | undefined;
+}
+
+function spread(
+  stream: object,
+  op: 'variance' | 'standardDeviation',
+  options: VarianceOptions,
+): Promise<number | undefined> {
+  const { population } = checkOptions(op, options, ['population']);
+  return ended(stream, variance, { op, isPopulation: checkOptionalBoolean(op, 'population', population) });
+}
+
+function checkHistogram(options: HistogramOptions): HistogramOptions {
+  const op = 'histogram';
+  const { bins, min, max } = checkOptions(op, options, ['bins', 'min', 'max']);
+  for (const [name, bound] of Object.entries({ min, max })) {
+    if (bound === undefined || typeof bound === 'bigint' || Number.isFinite(bound)) continue;
+    throw badArgument(op, name, 'a finite number', bound, typeof bound === 'number');
+  }
+  if (min !== undefined && max !== undefined && min > max)
+    throw badArgument(op, 'max', `at least min (${min})`, max, true);
+  return { bins: checkWhole(op, 'bins', bins, 1, MOST_BINS), min, max };
+}
+
+/** What the Int, Long and Double streams have. `Input` is what may enter one, and `Total` is its statistics' sum. */
+export abstract class NumericStream<T extends number | bigint, Batch, Input, Total> extends BaseStream<T, Batch> {
+  /** The result must fit this stream, or the terminal rejects with an error that names it. */
+  map(mapper: (element: T) => Input): this {
+    return mapped(this, 'map', mapper);
+  }
+
+  /** Replaces each element by those of a stream or an iterable, which is pulled lazily and then closed. */
+  flatMap(mapper: (element: T) => Flattenable<Input>): this {
+    return mapped(this, 'flatMap', mapper);
+  }
+
+  /** Replaces each element by those that `mapper` pushes. */
+  mapMulti(mapper: (element: T, push: (value: Input) => void) => unknown): this {
+    return mapped(this, 'mapMulti', mapper);
+  }
+
+  boxed(): RemoteStream<T> {
+    return staged(this, 'boxed', undefined, 'object');
+  }
+
+  /** In rising order. NaN comes last, and `-0` before `0`. */
+  sorted(): this;
+  sorted(comparator?: unknown): this {
+    if (comparator === undefined) return staged(this, 'sorted');
+    throw new TypeError('sorted: a stream of numbers takes no comparator. Use boxed().sorted(comparator).');
+  }
+
+  /** Never wraps: integer sums are exact, and a sum of doubles is rounded once. */
+  sum(): Promise<T> {
+    return ended(this, totals, { op: 'sum' });
+  }
+
+  min(): Promise<T | undefined> {
+    return ended(this, totals, { op: 'min' });
+  }
+
+  max(): Promise<T | undefined> {
+    return ended(this, totals, { op: 'max' });
+  }
+
+  average(): Promise<number | undefined> {
+    return ended(this, totals, { op: 'average' });
+  }
+
+  /** The count, sum, extremes and average, in one pass. */
+  summaryStatistics(): Promise<SummaryStatistics<T, Total>> {
+    return ended(this, totals, { op: 'summaryStatistics' });
+  }
+
+  /** The sample variance, unless `population` is set. Undefined with too few elements. */
+  variance(options: VarianceOptions = {}): Promise<number | undefined> {
+    return spread(this, 'variance', options);
+  }
+
+  /** The square root of `variance(options)`. */
+  standardDeviation(options: VarianceOptions = {}): Promise<number | undefined> {
+    return spread(this, 'standardDeviation', options);
+  }
+
+  /** The exact median. */
+  median(): Promise<number | undefined> {
+    const pipeline = pipelineAt(this);
+    return end(pipeline, toArray({ op: 'median', kind: kindOf(pipeline) }), function* (run) {
+      return (yield* quantiles(pipeline, 'median', [0.5], run))?.[0];
+    });
+  }
+
+  /**
+   * Exact quantiles, interpolated linearly between ranks.
+   * @example const [p50, p99] = await latencies.quantiles([0.5, 0.99]);
+   */
+  quantiles(probabilities: readonly number[]): Promise<number[] | undefined> {
+    const op = 'quantiles';
+    if (!Array.isArray(probabilities) && !ArrayBuffer.isView(probabilities)) {
+      throw badArgument(op, 'probabilities', 'an array of numbers from 0 to 1', probabilities);
+    }
+    const wanted = Array.from(probabilities, (p) => {
+      if (typeof p === 'number' && p >= 0 && p <= 1) return p;
+      throw badArgument(op, 'each probability', 'a number from 0 to 1', p, typeof p === 'number');
+    });
+    const pipeline = pipelineAt(this);
+    return end(pipeline, toArray({ op, kind: kindOf(pipeline) }), (run) => quantiles(pipeline, op, wanted, run));
+  }
+
+  /** Counts the elements in equal bins. Those outside `min` and `max`, and NaN, are left out. */
+  histogram(options: HistogramOptions): Promise<Histogram> {
+    const checked = checkHistogram(options);
+    const pipeline = pipelineAt(this);
+    const counting = histogram({ op: 'histogram', kind: kindOf(pipeline), bins: checked.bins, min: 0, max: 1 });
+    return end(pipeline, counting, (run) => histogramOf(pipeline, checked, run));
+  }
+}

@@ -1,0 +1,94 @@
+import { checkOptionalFunction } from '../plan/arguments.ts';
+import { collecting } from '../terminals/collect.ts';
+import { BaseStream, type Flattenable } from './base-stream.ts';
+import { type Comparator, extremeBy } from './collectors.ts';
+import { mapped, pipelineAt, staged } from './derive.ts';
+import type { RemoteDoubleStream } from './double-stream.ts';
+import { end } from './ending.ts';
+import type { RemoteIntStream } from './int-stream.ts';
+import type { RemoteLongStream } from './long-stream.ts';
+import { concat, from, generate, type IterateSteps, iterate } from './sources.ts';
+import { defineStreamClass } from './stream-classes.ts';
+
+/**
+ * A stream of any values. Results hold the source's own objects, not copies.
+ * @example await RemoteStream.from(orders).filter((order) => order.isPaid).mapToInt((order) => order.cents).sum();
+ */
+export class RemoteStream<T> extends BaseStream<T, T[]> {
+  /** Reads an array, an iterable or an async iterable. */
+  static from<T>(values: Iterable<T> | AsyncIterable<T>): RemoteStream<T> {
+    return from('object', values);
+  }
+
+  static of<T>(...values: T[]): RemoteStream<T> {
+    return from('object', values);
+  }
+
+  static empty<T = never>(): RemoteStream<T> {
+    return from('object', []);
+  }
+
+  static concat<A, B = A>(a: RemoteStream<A>, b: RemoteStream<B>): RemoteStream<A | B> {
+    return concat('object', a, b);
+  }
+
+  /** `seed`, `next(seed)` and so on: without end, or for as long as `hasNext` holds. */
+  static iterate<T>(seed: T, ...steps: IterateSteps<T>): RemoteStream<T> {
+    return iterate('object', seed, steps);
+  }
+
+  /** What `supplier` gives, without end. */
+  static generate<T>(supplier: () => T): RemoteStream<T> {
+    return generate('object', supplier);
+  }
+
+  /** Keeps the elements for which `predicate` is truthy. */
+  override filter<Kept extends T>(predicate: (element: T) => element is Kept): RemoteStream<Kept>;
+  override filter(predicate: (element: T) => unknown): this;
+  override filter(predicate: (element: T) => unknown): unknown {
+    return super.filter(predicate);
+  }
+
+  map<U>(mapper: (element: T) => U): RemoteStream<U> {
+    return mapped(this, 'map', mapper);
+  }
+
+  /** Replaces each element by those of a stream or an iterable, which is pulled lazily and then closed. */
+  flatMap<U>(mapper: (element: T) => Flattenable<U>): RemoteStream<U> {
+    return mapped(this, 'flatMap', mapper);
+  }
+
+  flatMapToInt(mapper: (element: T) => Flattenable<number>): RemoteIntStream {
+    return mapped(this, 'flatMapToInt', mapper, 'int');
+  }
+
+  flatMapToLong(mapper: (element: T) => Flattenable<bigint | number>): RemoteLongStream {
+    return mapped(this, 'flatMapToLong', mapper, 'long');
+  }
+
+  flatMapToDouble(mapper: (element: T) => Flattenable<number>): RemoteDoubleStream {
+    return mapped(this, 'flatMapToDouble', mapper, 'double');
+  }
+
+  /** Replaces each element by those that `mapper` pushes. */
+  mapMulti<U = T>(mapper: (element: T, push: (value: U) => void) => unknown): RemoteStream<U> {
+    return mapped(this, 'mapMulti', mapper);
+  }
+
+  /** A stable sort. Numbers, bigints, strings and dates need no comparator. */
+  sorted(comparator?: Comparator<T>): this {
+    return staged(this, 'sorted', checkOptionalFunction('sorted', 'comparator', comparator));
+  }
+
+  /** Of elements that tie, the first. */
+  min(comparator?: Comparator<T>): Promise<T | undefined> {
+    return end(pipelineAt(this), collecting('min', 'object', extremeBy('min', -1, comparator)));
+  }
+
+  /** Of elements that tie, the first. */
+  max(comparator?: Comparator<T>): Promise<T | undefined> {
+    return end(pipelineAt(this), collecting('max', 'object', extremeBy('max', 1, comparator)));
+  }
+}
+
+defineStreamClass('object', 'RemoteStream', RemoteStream);

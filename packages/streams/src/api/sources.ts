@@ -1,0 +1,62 @@
+// What the static methods of the four stream classes do.
+import type { AnyFunction } from '@fanfold/workers/internal';
+import { badArgument, checkFunction } from '../plan/arguments.ts';
+import type { KindName } from '../plan/kind.ts';
+import { kindOf, type Pipeline, pipelineIn, pipelineOf } from '../plan/pipeline.ts';
+import { rangeSource, sourceOver } from '../sources/from.ts';
+import type { Source } from '../sources/source.ts';
+import { streamOf } from './stream-classes.ts';
+
+/** What a numeric stream reads: values, or from an async source also typed arrays of them. */
+export type Numbers<Value> = Iterable<Value> | AsyncIterable<Value | (ArrayBufferView & Iterable<Value>)>;
+
+export type IterateSteps<T, Input = T> =
+  | [next: (previous: T) => Input]
+  | [hasNext: (element: T) => unknown, next: (previous: T) => Input];
+
+export function streamOver<Stream>(source: Source): Stream {
+  return streamOf(pipelineOf(source));
+}
+
+export function from<Stream>(kind: KindName, values: unknown): Stream {
+  const pipeline = pipelineIn(values);
+  if (pipeline && kindOf(pipeline) === kind) return streamOf(pipeline);
+  const source = sourceOver(kind, values);
+  if (!source) throw badArgument('from', 'values', 'a typed array, an array, an iterable or an async iterable', values);
+  return streamOver(source);
+}
+
+export function range<Stream>(kind: 'int' | 'long', op: 'range' | 'rangeClosed', start: unknown, end: unknown): Stream {
+  return streamOver(rangeSource(kind, op, start, end));
+}
+
+export function iterate<Stream>(kind: KindName, seed: unknown, steps: readonly AnyFunction[]): Stream {
+  const hasNext = steps.length > 1 ? checkFunction('iterate', 'hasNext', steps[0]) : undefined;
+  const next = checkFunction('iterate', 'next', steps[hasNext ? 1 : 0]);
+  return streamOver({ kind, type: 'iterate', seed, hasNext, next });
+}
+
+export function generate<Stream>(kind: KindName, supplier: AnyFunction): Stream {
+  return streamOver({ kind, type: 'generate', supplier: checkFunction('generate', 'supplier', supplier) });
+}
+
+function partsOf(pipeline: Pipeline): readonly Pipeline[] {
+  const { source, stages } = pipeline;
+  return source.type === 'concat' && stages.length === 0 ? source.parts : [{ ...pipeline, closeHandlers: [] }];
+}
+
+export function concat<Stream>(kind: KindName, first: unknown, second: unknown): Stream {
+  const [a, b] = Object.entries({ a: first, b: second }).map(([name, stream]) => {
+    const pipeline = pipelineIn(stream);
+    if (pipeline && kindOf(pipeline) === kind) return pipeline;
+    throw badArgument('concat', name, 'a stream of this same class', stream);
+  });
+  return streamOf({
+    source: { kind, type: 'concat', parts: [...partsOf(a), ...partsOf(b)] },
+    stages: [],
+    options: { ...a.options, ...b.options },
+    isParallel: a.isParallel || b.isParallel,
+    isOrdered: a.isOrdered && b.isOrdered,
+    closeHandlers: [...a.closeHandlers, ...b.closeHandlers],
+  });
+}

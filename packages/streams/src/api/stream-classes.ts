@@ -1,0 +1,40 @@
+import { defineResidents, defineTraveller, type Passport } from '@fanfold/workers/internal';
+import type { KindName } from '../plan/kind.ts';
+import { kindOf, type Pipeline, pipelineOf } from '../plan/pipeline.ts';
+import { leavesOf, pipelineUses } from '../plan/uses.ts';
+
+type StreamClass = new (pipeline: Pipeline) => object;
+
+// Each class makes streams of the others, so they find one another here and not through imports.
+const classes: Partial<Record<KindName, StreamClass>> = {};
+
+export function streamOf<Stream>(pipeline: Pipeline): Stream {
+  return new (classes[kindOf(pipeline)] as StreamClass)(pipeline) as Stream;
+}
+
+/** Also lets lambdas on workers use the class and its static methods. */
+export function defineStreamClass(kind: KindName, name: string, type: object): void {
+  classes[kind] = type as StreamClass;
+  const statics = Object.getOwnPropertyNames(type).map((key) => [`${name}.${key}`, Reflect.get(type, key)]);
+  defineResidents({
+    [name]: type,
+    ...Object.fromEntries(statics.filter(([, member]) => typeof member === 'function')),
+  });
+}
+
+/** Options mean nothing to a stream that a lambda hands to `flatMap`. */
+function withoutOptions({ source, stages }: Pipeline): Pipeline {
+  const bare = source.type === 'concat' ? { ...source, parts: source.parts.map(withoutOptions) } : source;
+  return { ...pipelineOf(bare), stages };
+}
+
+/** How a stream that a lambda has captured reaches a worker, or why it cannot. */
+export function passportOf(pipeline: Pipeline): Passport | string {
+  if (pipeline.closeHandlers.length > 0) return 'it has close handlers';
+  const isLocal = leavesOf(pipeline.source).some(({ type }) => type === 'asyncIterable' || type === 'external');
+  if (isLocal) return 'its source can be read on this thread only';
+  const lambdas = pipelineUses(pipeline).map(({ fn, roles }) => [fn, roles] as const);
+  return { type: 'stream', state: withoutOptions(pipeline), isShared: false, lambdas };
+}
+
+defineTraveller<Pipeline>('stream', streamOf);

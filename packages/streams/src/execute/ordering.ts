@@ -1,0 +1,38 @@
+import type { NumericKind } from '../compile/wasm/kernel.ts';
+import type { Block } from '../containers/seen-set.ts';
+import { comparisonOf } from '../order/comparison.ts';
+import { type Crew, callerCrew, poolCrew } from '../order/crew.ts';
+import { sortHere } from '../order/merge-sort.ts';
+import { FEW_ELEMENTS, sortNumbers } from '../order/sort.ts';
+import type { NumericArray } from '../plan/kind.ts';
+import type { Stage } from '../plan/pipeline.ts';
+import { closing, type Steps } from './caller/fiber.ts';
+import type { Run } from './caller/run.ts';
+import { workersOf } from './executor.ts';
+
+/** The fewest numbers for which workers repay their round trips, and their start. */
+const LEAST_FOR_WARM = 2 ** 17;
+const LEAST_FOR_COLD = 2 ** 21;
+
+/** Runs `work` with the threads that suit `length` numbers. */
+export function withCrew<T>(
+  { op, kind }: { readonly op: string; readonly kind: NumericKind },
+  length: number,
+  run: Run,
+  work: (crew: Crew) => Steps<T>,
+): Steps<T> {
+  const scheduler = typeof SharedArrayBuffer === 'function' ? workersOf(run) : undefined;
+  let least = scheduler?.isWarm ? LEAST_FOR_WARM : LEAST_FOR_COLD;
+  if (run.options.partitionSize !== undefined) least = FEW_ELEMENTS;
+  const crew = scheduler && length > least ? poolCrew(op, kind, scheduler) : callerCrew(op, kind);
+  return closing(work(crew), () => crew.close());
+}
+
+/** The output of a `sorted` stage. An array of numbers is left as it is. */
+export function* sortGathered(values: Block, { op, to: kind, fn }: Stage, run: Run): Steps<Block> {
+  if (kind !== 'object') {
+    return yield* withCrew({ op, kind }, values.length, run, (crew) => sortNumbers(values as NumericArray, crew));
+  }
+  yield* sortHere(values, comparisonOf(op, kind, fn));
+  return values;
+}

@@ -1,0 +1,142 @@
+import type { Segment } from '../../compile/tiers.ts';
+import { ElementBuffer } from '../../containers/element-buffer.ts';
+import type { Block } from '../../containers/seen-set.ts';
+import { type KindName, kinds, trusts } from '../../plan/kind.ts';
+import type { Stage } from '../../plan/pipeline.ts';
+import { type Slab, shapeOf } from '../../plan/slab.ts';
+import { emit } from '../../terminals/emit.ts';
+import { endOf, type Terminal } from '../../terminals/terminal.ts';
+import { Chain } from '../caller/chain.ts';
+import { drive, Fiber, GO } from '../caller/fiber.ts';
+import { walkSlab } from '../caller/walk.ts';
+import { admitted, BLOCK_ELEMENTS } from './admitted.ts';
+import type { FanOut } from './fan-out.ts';
+import type { Job } from './job.ts';
+import { emitHere, errorOf } from './redo.ts';
+import type { Delivery } from './task.ts';
+
+/** Slabs in encounter order. */
+export type Feed = AsyncGenerator<Slab, void, undefined>;
+
+export interface Inflow {
+  readonly feed: Feed;
+  readonly kind: KindName;
+  /** The shape that its slabs will probably have. */
+  readonly shape: string;
+  /** Whether its elements are the source's, and so count as progress. */
+  readonly isSource: boolean;
+}
+
+interface EmitOptions {
+  /** No more than this many are of any use. */
+  readonly wanted?: number;
+  /** Lets each thread leave out what it has given before, and makes the slabs the consumer's own. */
+  readonly isDistinct?: boolean;
+  /** Called if a stage ends the stream. */
+  readonly onStop?: () => void;
+}
+
+async function* checked({ feed, kind }: Inflow): Feed {
+  for await (const slab of feed) {
+    if (trusts(kind, slab)) yield slab;
+    else yield* admitted(kind, slab as Block);
+  }
+}
+
+async function* only(slab: Slab): Feed {
+  yield slab;
+}
+
+/** The pieces' elements, with short runs joined so that the next job is not given crumbs. */
+function* joined(pieces: readonly Delivery[], { args }: Terminal): Generator<Slab> {
+  const blocks = pieces.map(({ partial }) => partial as Block).filter(({ length }) => length > 0);
+  const buffer = new ElementBuffer(args.op, args.kind, 0);
+  for (const block of blocks) {
+    const standsAlone = blocks.length === 1 || block.length >= BLOCK_ELEMENTS;
+    if (!standsAlone) buffer.pushAll(block);
+    if (buffer.length >= (standsAlone ? 1 : BLOCK_ELEMENTS)) yield buffer.take();
+    if (standsAlone) yield block;
+  }
+  if (buffer.length > 0) yield buffer.take();
+}
+
+/** A feed, and the stateless stages that are yet to be applied to it. They become one job when output is asked for. */
+export class Branch {
+  #measuring: Job | undefined;
+
+  constructor(
+    readonly fanOut: FanOut,
+    readonly inflow: Inflow,
+    readonly stages: readonly Stage[] = [],
+  ) {}
+
+  get kind(): KindName {
+    return this.stages.at(-1)?.to ?? this.inflow.kind;
+  }
+
+  through(stage: Stage): Branch {
+    return new Branch(this.fanOut, this.inflow, [...this.stages, stage]);
+  }
+
+  /** The branch that starts at `feed`, which a stateful stage has made of this one. */
+  continuedBy(feed: Feed, hasRunJob: boolean): Branch {
+    const { kind, inflow } = this;
+    const shape = hasRunJob ? kinds[kind].shape : inflow.shape;
+    return new Branch(this.fanOut, { feed, kind, shape, isSource: inflow.isSource && !hasRunJob });
+  }
+
+  /** Starts the job that runs the stages and then `terminal`. */
+  open(terminal: Terminal, board?: unknown): [Job, Segment] {
+    const { kind, shape, isSource } = this.inflow;
+    const segment = { kind, stages: this.stages, terminal };
+    return [this.fanOut.open(segment, shape, isSource, board), segment];
+  }
+
+  /** The elements that leave the stages. */
+  emit({ wanted = Infinity, isDistinct = false, onStop }: EmitOptions = {}): Feed {
+    const { kind, stages } = this;
+    if (stages.length === 0 && (!isDistinct || kind === 'object')) return checked(this.inflow);
+    return this.#emitted(...this.open(emit({ op: stages.at(-1)?.op ?? 'distinct', kind, wanted, isDistinct })), onStop);
+  }
+
+  /** What `terminal`, which must be the same in each call, makes of one slab of this branch's output. */
+  async measure(slab: Slab, terminal: Terminal): Promise<number> {
+    const { fanOut, kind } = this;
+    const segment = { kind, stages: [], terminal };
+    this.#measuring ??= fanOut.open(segment, shapeOf(slab), false);
+    const fiber = new Fiber();
+    const folder = terminal.start(fiber);
+    const chain = new Chain(kind, [], endOf(terminal, folder), fiber);
+    for await (const ready of this.#measuring.run(only(slab))) {
+      for (const piece of ready) {
+        if (piece.outcome === 'error') throw await errorOf(piece, segment, fanOut);
+        if (piece.outcome !== 'handback') folder.merge?.(piece.partial as never);
+        else if (
+          await drive(walkSlab(piece.elements(piece), 0, piece.end - piece.start, chain, fiber), (wait) => wait)
+        ) {
+          return folder.finish() as number;
+        }
+      }
+    }
+    return folder.finish() as number;
+  }
+
+  async *#emitted(job: Job, segment: Segment, onStop: (() => void) | undefined): Feed {
+    try {
+      for await (const ready of job.run(this.inflow.feed)) {
+        let from = 0;
+        for (const [at, piece] of ready.entries()) {
+          const { outcome } = piece;
+          if (outcome === 'done' && at < ready.length - 1) continue;
+          yield* joined(ready.slice(from, outcome === 'handback' ? at : at + 1), segment.terminal);
+          from = at + 1;
+          if (outcome === 'error') throw await errorOf(piece, segment, this.fanOut);
+          const flow = outcome === 'handback' ? yield* emitHere(segment, piece.elements(piece), this.fanOut) : GO;
+          if (outcome === 'stop' || flow !== GO) return onStop?.();
+        }
+      }
+    } finally {
+      void job.close();
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import type { Segment } from '../../compile/tiers.ts';
+import type { Run } from '../caller/run.ts';
+import { Job } from './job.ts';
+import type { Backend, JobSettings } from './link.ts';
+
+/** The jobs of one phase, which end together. */
+export class FanOut {
+  isClosed = false;
+  readonly #jobs: Job[] = [];
+
+  constructor(
+    readonly backend: Backend,
+    readonly settings: JobSettings,
+    readonly run: Run,
+  ) {}
+
+  get jobCount(): number {
+    return this.#jobs.length;
+  }
+
+  /** `isSource` says that the job's input counts as progress. */
+  open(segment: Segment, shape: string, isSource: boolean, board?: unknown): Job {
+    const onDone = isSource ? (elements: number) => this.run.advance(elements) : undefined;
+    const job = new Job(this.backend, { segment, settings: this.settings, shape, board }, onDone);
+    this.#jobs.push(job);
+    if (this.isClosed) void job.close();
+    return job;
+  }
+
+  /** Gives a promise where calls still running have effects, which must not outlast the query. */
+  close(): Promise<unknown> | undefined {
+    this.isClosed = true;
+    const closings = this.#jobs.splice(0).map((job) => job.close());
+    return this.settings.isPure ? undefined : Promise.all(closings);
+  }
+}

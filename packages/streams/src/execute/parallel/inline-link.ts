@@ -1,0 +1,65 @@
+import { type KernelPlan, planKernel } from '../../compile/tiers.ts';
+import { type Slab, shapeOf, sliceSlab } from '../../plan/slab.ts';
+import type { Run } from '../caller/run.ts';
+import type { Backend, JobSpec, Link, Load } from './link.ts';
+import { Runner } from './runner.ts';
+
+/** Runs a job's calls on the calling thread, one after another, for the sake of its kernels. */
+export class InlineLink implements Link {
+  /** What an element cost in the last call. */
+  elementMs = 0;
+  readonly #spec: JobSpec;
+  readonly #run: Run;
+  readonly #plans = new Map<string, KernelPlan | undefined>();
+  readonly #runners = new Map<string, Runner>();
+  #turn: Promise<unknown> = Promise.resolve();
+  #isClosed = false;
+
+  constructor(spec: JobSpec, run: Run) {
+    this.#spec = spec;
+    this.#run = run;
+  }
+
+  planFor(shape: string): KernelPlan | undefined {
+    const { segment, settings } = this.#spec;
+    if (!this.#plans.has(shape))
+      this.#plans.set(shape, settings.mayCompile ? planKernel(segment, shape).plan : undefined);
+    return this.#plans.get(shape);
+  }
+
+  load(slab: Slab, start: number, _suggested: number, end = slab.length): Load {
+    const elements = sliceSlab(slab, start, end);
+    const runner = this.#runnerFor(shapeOf(slab));
+    return {
+      length: elements.length,
+      isClaimable: false,
+      call: (order) => {
+        const called = this.#turn.then(async () => {
+          await this.#run.breathe();
+          const reply = await runner.call(elements, this.#isClosed ? { ...order, end: order.start } : order);
+          this.elementMs = reply.elementMs;
+          return reply;
+        });
+        this.#turn = called.catch(() => {});
+        return called;
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#turn;
+  }
+
+  #runnerFor(shape: string): Runner {
+    const runner =
+      this.#runners.get(shape) ??
+      new Runner({ ...this.#spec, plan: this.planFor(shape), isCancelled: undefined, width: 1 });
+    this.#runners.set(shape, runner);
+    return runner;
+  }
+}
+
+export function inlineBackend(run: Run): Backend {
+  return { width: 1, sharesMemory: false, link: (spec) => new InlineLink(spec, run) };
+}

@@ -1,0 +1,148 @@
+import { LocalAtomicBoolean } from '@fanfold/atomics';
+import {
+  isPlainData,
+  isShared,
+  Outbox,
+  type Scheduler,
+  type Session,
+  type TypedArray,
+  toWire,
+} from '@fanfold/workers/internal';
+import { isRange, type Slab, shapeOf, sliceSlab } from '../../plan/slab.ts';
+import type { Run } from '../caller/run.ts';
+import { InlineLink } from './inline-link.ts';
+import type { Backend, JobSpec, Link, Load } from './link.ts';
+import source from './program.ts?embedded';
+import type { Carried, Setup, WireOrder, WireReply, WireSlab, Work } from './protocol.ts';
+import { stage } from './staging.ts';
+
+const MOST_OBJECTS = 16_384;
+/** The most numbers in a load that is cloned, where threads share no memory. */
+const MOST_COPIED = 2 ** 20;
+/** A kernel that takes less than this for a byte is done sooner in place than a copy for the workers would be. */
+const COPY_MS_PER_BYTE = 3e-7;
+const IN_PLACE_ELEMENTS = 2 ** 21;
+
+const canShare = typeof SharedArrayBuffer === 'function';
+
+interface Line {
+  readonly session: Session<WireOrder, WireReply>;
+  readonly outbox: Outbox;
+}
+
+export interface PoolUse {
+  readonly scheduler: Scheduler;
+  readonly run: Run;
+  /** Objects that a lambda changes, which no copy may hold. */
+  readonly written: ReadonlySet<object>;
+  /** Whether the user has asked for workers, so that nothing is run in place to save a copy. */
+  readonly isForced: boolean;
+}
+
+function opened(value: Carried | undefined, outbox: Outbox): unknown {
+  return value && ('raw' in value ? value.raw : outbox.unpackReply(value.parcel));
+}
+
+/** One job's sessions on a pool: one for each shape of slab, since each shape has its own kernel. */
+class PoolLink implements Link {
+  readonly #spec: JobSpec;
+  readonly #use: PoolUse;
+  readonly #inline: InlineLink;
+  readonly #lines = new Map<string, Line>();
+  readonly #isCancelled = canShare ? new LocalAtomicBoolean() : undefined;
+  readonly #releases = new Set<() => void>();
+
+  constructor(spec: JobSpec, use: PoolUse) {
+    this.#spec = spec;
+    this.#use = use;
+    this.#inline = new InlineLink(spec, use.run);
+    this.#lineFor(spec.shape);
+  }
+
+  load(slab: Slab, start: number, suggested: number): Load | number {
+    if (Array.isArray(slab)) return this.#loadObjects(slab, start, Math.min(suggested, MOST_OBJECTS));
+    const rest = sliceSlab(slab, start) as Exclude<Slab, readonly unknown[]>;
+    const line = this.#lineFor(shapeOf(slab));
+    if (isRange(rest) && canShare) return this.#loadOf(line, { copied: rest }, rest.length, true);
+    if (!isRange(rest) && isShared(rest)) return this.#loadOf(line, { shared: toWire(rest) }, rest.length, true);
+    if (!isRange(rest) && this.#isQuickerInPlace(rest)) {
+      return this.#inline.load(rest, 0, suggested, Math.min(rest.length, IN_PLACE_ELEMENTS));
+    }
+    if (canShare) return this.#loadStaged(line, rest as TypedArray);
+    const part = sliceSlab(rest, 0, Math.min(rest.length, suggested, isRange(rest) ? Infinity : MOST_COPIED));
+    return this.#loadOf(line, { copied: isRange(part) ? part : (part as TypedArray).slice() }, part.length, false);
+  }
+
+  async close(): Promise<void> {
+    this.#isCancelled?.set(true);
+    await Promise.all([this.#inline.close(), ...Array.from(this.#lines.values(), ({ session }) => session.close())]);
+    for (const release of this.#releases) release();
+  }
+
+  #lineFor(shape: string): Line {
+    const known = this.#lines.get(shape);
+    if (known) return known;
+    const { segment, settings, board } = this.#spec;
+    const { scheduler } = this.#use;
+    const { name, args } = segment.terminal;
+    const planned = this.#inline.planFor(shape);
+    const tables = planned?.kernel.tables ?? [];
+    const work: Work = { ...segment, terminal: { name, args }, tables, board, isCancelled: this.#isCancelled };
+    const outbox = new Outbox();
+    const plan = planned && { tier: planned.tier, covered: planned.covered, code: planned.kernel.code };
+    const setup: Setup = { parcel: outbox.pack(work), plan, settings, width: scheduler.size };
+    const line = { outbox, session: scheduler.open<Setup, WireOrder, WireReply>({ name: 'stream', source }, setup) };
+    this.#lines.set(shape, line);
+    return line;
+  }
+
+  #isQuickerInPlace(values: TypedArray): boolean {
+    const { segment, settings } = this.#spec;
+    const plan = this.#inline.planFor(shapeOf(values));
+    if (this.#use.isForced || !settings.isPure || plan?.tier !== 'simd' || plan.covered <= segment.stages.length)
+      return false;
+    return this.#inline.elementMs < COPY_MS_PER_BYTE * values.BYTES_PER_ELEMENT;
+  }
+
+  #loadStaged(line: Line, values: TypedArray): Load {
+    const { view, release: free } = stage(values);
+    const release = (): void => {
+      if (this.#releases.delete(release)) free();
+    };
+    this.#releases.add(release);
+    return { ...this.#loadOf(line, { shared: toWire(view) }, view.length, true), release };
+  }
+
+  #loadObjects(slab: readonly unknown[], start: number, most: number): Load | number {
+    const travels = (at: number): boolean => isPlainData(slab[at], this.#use.written);
+    const isTravelling = travels(start);
+    const last = Math.min(slab.length, start + (isTravelling ? most : MOST_OBJECTS));
+    let end = start + 1;
+    while (end < last && travels(end) === isTravelling) end++;
+    if (!isTravelling) return end - start;
+    const { session, outbox: home } = this.#lineFor('array');
+    const outbox = home.child();
+    return this.#loadOf({ session, outbox }, { objects: outbox.pack(slab.slice(start, end)) }, end - start, false);
+  }
+
+  #loadOf({ session, outbox }: Line, slab: WireSlab, length: number, isClaimable: boolean): Load {
+    return {
+      length,
+      isClaimable,
+      async call({ claims, ...span }) {
+        const handles = claims && { cursor: claims.cursor.toHandle(), stopAt: claims.stopAt.toHandle() };
+        const reply = await session.call({ ...span, slab, claims: handles });
+        const pieces = reply.pieces.map((piece) => ({
+          ...piece,
+          partial: opened(piece.partial, outbox),
+          error: opened(piece.error, outbox),
+        }));
+        return { ...reply, pieces };
+      },
+    };
+  }
+}
+
+export function poolBackend(use: PoolUse): Backend {
+  return { width: use.scheduler.size, sharesMemory: canShare, link: (spec) => new PoolLink(spec, use) };
+}

@@ -1,0 +1,39 @@
+// What passes between a pool link and the program on its workers.
+import type { AtomicHandle, LocalAtomicBoolean, LocalAtomicLong } from '@fanfold/atomics';
+import type { Parcel, TypedArray, WireView } from '@fanfold/workers/internal';
+import type { KernelPlan, Segment } from '../../compile/tiers.ts';
+import type { KernelCode } from '../../compile/wasm/code.ts';
+import type { RangeSlab } from '../../plan/slab.ts';
+import type { Terminal } from '../../terminals/terminal.ts';
+import type { Claims, JobSettings, Order, Reply } from './link.ts';
+
+/** The part of a job that needs an outbox to cross. */
+export interface Work extends Omit<Segment, 'terminal'> {
+  readonly terminal: Pick<Terminal, 'name' | 'args'>;
+  readonly tables: readonly TypedArray[];
+  readonly board: unknown;
+  readonly isCancelled: LocalAtomicBoolean | undefined;
+}
+
+export interface Setup {
+  /** Holds the {@link Work}. */
+  readonly parcel: Parcel;
+  readonly plan: (Omit<KernelPlan, 'kernel'> & { readonly code: KernelCode }) | undefined;
+  readonly settings: JobSettings;
+  readonly width: number;
+}
+
+export type WireSlab =
+  | { readonly copied: RangeSlab | TypedArray }
+  | { readonly shared: WireView }
+  | { readonly objects: Parcel };
+
+export interface WireOrder extends Omit<Order, 'claims'> {
+  readonly slab: WireSlab;
+  readonly claims: Record<keyof Claims, AtomicHandle<LocalAtomicLong>> | undefined;
+}
+
+/** A value as it is, where a structured clone keeps it whole, or else in a parcel. */
+export type Carried = { readonly raw: unknown } | { readonly parcel: Parcel };
+
+export type WireReply = Reply<Carried>;

@@ -1,0 +1,62 @@
+import { fromHandle } from '@fanfold/atomics';
+import { CannotTravel, describeValue, fromWire, type Handler, Inbox, isTypedArray } from '@fanfold/workers/internal';
+import type { Slab } from '../../plan/slab.ts';
+import { unreturnable } from '../../plan/strict.ts';
+import { reviveTerminal } from '../../terminals/terminal.ts';
+import type { Piece } from './link.ts';
+import type { Carried, Setup, WireOrder, WireReply, WireSlab, Work } from './protocol.ts';
+import { Runner } from './runner.ts';
+
+function slabFrom(wire: WireSlab, inbox: Inbox): Slab {
+  if ('copied' in wire) return wire.copied;
+  return 'shared' in wire ? fromWire(wire.shared) : (inbox.unpack(wire.objects) as Slab);
+}
+
+function carried(value: unknown, inbox: Inbox, transfer: ArrayBuffer[]): Carried | undefined {
+  if (value === undefined) return undefined;
+  // A folder's typed array is its own, and is given up when it is taken.
+  if (isTypedArray(value)) transfer.push(value.buffer as ArrayBuffer);
+  return isTypedArray(value) || typeof value === 'number' ? { raw: value } : { parcel: inbox.packReply(value) };
+}
+
+function carriedError(error: unknown, inbox: Inbox): Carried {
+  try {
+    return { parcel: inbox.packReply(error) };
+  } catch {
+    if (!(error instanceof Error)) return { raw: new Error(`A lambda threw ${describeValue(error)}`) };
+    const { name, message, stack } = error;
+    return { parcel: inbox.packReply(Object.assign(new Error(message), { name, stack })) };
+  }
+}
+
+/** A worker's side of one job. */
+export function serve({ parcel, plan, settings, width }: Setup): Handler<WireOrder, WireReply> {
+  const home = new Inbox();
+  const { kind, stages, terminal, tables, board, isCancelled } = home.unpack(parcel) as Work;
+  const runner = new Runner({
+    segment: { kind, stages, terminal: reviveTerminal(terminal) },
+    plan: plan && { ...plan, kernel: { code: plan.code, tables } },
+    ...{ settings, board, isCancelled, width },
+  });
+
+  function packed(piece: Piece, inbox: Inbox, transfer: ArrayBuffer[]): Piece<Carried> {
+    const { start, end } = piece;
+    try {
+      const error = piece.outcome === 'error' ? carriedError(piece.error, inbox) : undefined;
+      return { ...piece, error, partial: carried(piece.partial, inbox, transfer) };
+    } catch (fault) {
+      if (!(fault instanceof CannotTravel)) throw fault;
+      runner.reset();
+      // A short-circuit or an error that ended the piece will be met again.
+      if (settings.isPure) return { start, end, outcome: 'handback' };
+      return { start, end, outcome: 'error', error: carriedError(unreturnable(terminal.args.op, fault.reason), inbox) };
+    }
+  }
+
+  return async ({ slab, claims, ...span }, transfer) => {
+    const inbox = home.child();
+    const atomics = claims && { cursor: fromHandle(claims.cursor), stopAt: fromHandle(claims.stopAt) };
+    const reply = await runner.call(slabFrom(slab, inbox), { ...span, claims: atomics });
+    return { ...reply, pieces: reply.pieces.map((piece) => packed(piece, inbox, transfer)) };
+  };
+}

@@ -1,0 +1,96 @@
+// Whether a fan-out would repay its cost. The figures are times on the calling thread.
+import type { Scheduler } from '@fanfold/workers/internal';
+import type { Phase } from '../plan/phases.ts';
+import type { Placement } from '../plan/placement.ts';
+import { demandOf, mayStop, sourceSize } from '../plan/size.ts';
+import type { Slab } from '../plan/slab.ts';
+import type { Meter } from './caller/meter.ts';
+
+interface Costs {
+  /** How long the plain loop is watched first. Longer where the stream may end at any moment. */
+  readonly probeMs: number;
+  readonly stoppingProbeMs: number;
+  /** The least work that must be left. */
+  readonly leastMs: number;
+  /** Numbers enough to repay it whatever the lambdas are. */
+  readonly surelyEnough: number;
+}
+
+const WARM: Costs = { probeMs: 0.3, stoppingProbeMs: 1, leastMs: 2, surelyEnough: 2 ** 20 };
+const COLD: Costs = { probeMs: 2, stoppingProbeMs: 20, leastMs: 40, surelyEnough: 2 ** 22 };
+
+/** What it costs to move an element to a worker, or a result back. An element must cost more than that. */
+const CARRIAGE_MS = { number: 5e-6, made: 5e-4, awaited: 5e-3, primitive: 1e-3, object: 1e-2, bulky: 3e-3 };
+/** A typed array shorter than this is as costly to hand over as elements that come one by one. */
+const LEAST_CHUNK = 4096;
+/** One measurement may be of a pause. It is believed only if it is this long. */
+const LONG_STRIDE_MS = 30;
+
+/** Work that a started pool would have shared. Many middling queries start it as one long one does. */
+let forgoneMs = 0;
+
+/** Watches the plain loop, and says when to leave it. */
+export class Payoff {
+  readonly #phase: Phase;
+  readonly #scheduler: Scheduler | undefined;
+  readonly #size: number | undefined;
+  #hasForgone = false;
+
+  /** Without a scheduler, the gain is that of kernels on the calling thread. */
+  constructor(phase: Phase, scheduler: Scheduler | undefined) {
+    this.#phase = phase;
+    this.#scheduler = scheduler;
+    const size = sourceSize(phase.source);
+    this.#size = size === undefined ? size : Math.min(size, demandOf(phase.stages, phase.terminal.demand));
+  }
+
+  get #costs(): Costs {
+    return this.#scheduler?.isWarm || forgoneMs > COLD.leastMs ? WARM : COLD;
+  }
+
+  /** Whether it pays without a look at the lambdas' cost. */
+  get isCertain(): boolean {
+    const { source, stages, terminal } = this.#phase;
+    if ((this.#size ?? 0) < this.#costs.surelyEnough || source.type !== 'slab' || Array.isArray(source.slab))
+      return false;
+    const areNumbers = source.kind !== 'object' && stages.every(({ to }) => to !== 'object');
+    return areNumbers && !terminal.isBulky && !mayStop(this.#phase);
+  }
+
+  /** `slab` is the one that is being read. */
+  isDue(meter: Meter, slab: Slab): boolean {
+    const { elapsedMs, elementMs } = meter;
+    if (elapsedMs < WARM.probeMs || (meter.strides < 3 && elapsedMs < LONG_STRIDE_MS)) return false;
+    const costs = this.#costs;
+    if (elapsedMs < (mayStop(this.#phase) ? costs.stoppingProbeMs : costs.probeMs)) return false;
+    if (elementMs < this.#inwardMs(slab)) return false;
+    // A source of unknown size is taken to have as much again.
+    const leftMs = this.#size === undefined ? elapsedMs : (this.#size - meter.elements) * elementMs;
+    if (leftMs > costs.leastMs) return true;
+    if (leftMs > WARM.leastMs && !this.#hasForgone) {
+      this.#hasForgone = true;
+      forgoneMs += leftMs;
+    }
+    return false;
+  }
+
+  /** Whether it still pays, now that it is known what the workers would send back. */
+  coversReturn({ elementMs }: Meter, { cut, terminal }: Placement): boolean {
+    const { source, stages } = this.#phase;
+    const kind = stages[cut - 1]?.to ?? source.kind;
+    const hasStatefulObjects = stages.slice(0, cut).some(({ from, fn }) => from === 'object' && !fn);
+    const sendsObjects = hasStatefulObjects || (kind === 'object' && (!terminal || terminal.keepsAll));
+    if (sendsObjects) return elementMs >= CARRIAGE_MS.bulky;
+    return !terminal?.isBulky || elementMs >= (kind === 'object' ? CARRIAGE_MS.bulky : CARRIAGE_MS.made / 2);
+  }
+
+  #inwardMs(slab: Slab): number {
+    const { source, terminal } = this.#phase;
+    if (!Array.isArray(slab) && (slab.length >= LEAST_CHUNK || source.type === 'slab' || source.type === 'external'))
+      return 0;
+    if (source.kind === 'object' && typeof (slab as unknown[])[0] === 'object') return CARRIAGE_MS.object;
+    if (source.type === 'asyncIterable' || source.type === 'concat' || terminal.streams) return CARRIAGE_MS.awaited;
+    if (source.kind === 'object') return CARRIAGE_MS.primitive;
+    return source.type === 'slab' ? CARRIAGE_MS.number : CARRIAGE_MS.made;
+  }
+}

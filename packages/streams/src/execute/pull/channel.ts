@@ -1,0 +1,106 @@
+import { ElementBuffer } from '../../containers/element-buffer.ts';
+import type { Block } from '../../containers/seen-set.ts';
+import { kindOf, type LambdaUse, type Pipeline } from '../../plan/pipeline.ts';
+import type { Reader } from '../../sources/source.ts';
+import type { Terminal } from '../../terminals/terminal.ts';
+import { type Fiber, type Flow, GO } from '../caller/fiber.ts';
+import { Run } from '../caller/run.ts';
+import { evaluate } from '../query.ts';
+
+/** How long elements wait for a slow stream to fill their batch. */
+const FLUSH_MS = 5;
+const CLOSED = Symbol('closed');
+
+/** A run whose output is pulled. It starts at the first read, and pauses when it holds what was asked for. */
+export class Channel implements Reader {
+  readonly #pipeline: Pipeline;
+  readonly #terminal: Terminal;
+  readonly #run: Run;
+  readonly #buffer: ElementBuffer;
+  #wanted = 1;
+  #running: Promise<void> | undefined;
+  #ending: { readonly error?: unknown } | undefined;
+  #resume: (() => void) | undefined;
+  #wake: (() => void) | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** `later` gives the lambdas that will run on the elements, where those are known. */
+  constructor(pipeline: Pipeline, op: string, later: () => readonly LambdaUse[] = () => []) {
+    const kind = kindOf(pipeline);
+    this.#pipeline = pipeline;
+    this.#run = new Run(pipeline.options, pipeline.isParallel);
+    this.#buffer = new ElementBuffer(op, kind, 1);
+    this.#terminal = {
+      name: 'channel',
+      args: { op, kind },
+      streams: true,
+      mayStop: true,
+      lambdas: () => later().map((use) => ({ ...use, isOrderedFold: true })),
+      split: () => 'hands its elements to the calling thread',
+      start: (fiber) => ({
+        accept: (x) => {
+          this.#buffer.push(x);
+          return this.#arrived(fiber);
+        },
+        acceptBlock: (block) => {
+          this.#buffer.pushAll(block);
+          return this.#arrived(fiber);
+        },
+        finish: () => undefined,
+      }),
+    };
+  }
+
+  /** The next elements, in an array that the reader may keep. */
+  async read(wanted: number): Promise<Block | undefined> {
+    this.#wanted = wanted;
+    if (this.#buffer.length === 0 && !this.#ending) {
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+        this.#running ??= this.#start();
+        this.#resume?.();
+        this.#resume = undefined;
+      });
+    }
+    if (this.#buffer.length > 0) return this.#buffer.take();
+    if (this.#ending && 'error' in this.#ending) throw this.#ending.error;
+    return undefined;
+  }
+
+  async close(): Promise<void> {
+    if (!this.#ending) this.#run.interrupt(CLOSED);
+    this.#ending = {};
+    this.#buffer.truncate(0);
+    await this.#running;
+  }
+
+  async #start(): Promise<void> {
+    try {
+      await this.#run.drive(evaluate(this.#pipeline, this.#terminal, this.#run));
+      this.#ending ??= {};
+    } catch (error) {
+      this.#ending ??= { error };
+    }
+    this.#flush();
+  }
+
+  #arrived(fiber: Fiber): Flow {
+    if (this.#buffer.length < this.#wanted) {
+      if (this.#wake) this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS);
+      return GO;
+    }
+    this.#flush();
+    return fiber.pauseFor(
+      new Promise<void>((resolve) => {
+        this.#resume = resolve;
+      }),
+    );
+  }
+
+  #flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#wake?.();
+    this.#wake = undefined;
+  }
+}

@@ -1,0 +1,122 @@
+import { operatorOf } from '../../operators/index.ts';
+import { checkFunction } from '../../plan/arguments.ts';
+import { kindOf, type Pipeline } from '../../plan/pipeline.ts';
+import { sizeOf, sourceSize } from '../../plan/size.ts';
+import { sliceSlab } from '../../plan/slab.ts';
+import type { Source } from '../../sources/source.ts';
+import { Iteration } from './iteration.ts';
+
+/** Walks a stream's elements, and can hand the first half of them to another spliterator. */
+export interface Spliterator<T> {
+  /** Gives the next element to `action`. Resolves to false at the end. */
+  tryAdvance(action: (element: T) => unknown): Promise<boolean>;
+  forEachRemaining(action: (element: T) => unknown): Promise<void>;
+  /** Splits off the first half. Only an array or a range under stateless stages can be split, and only before it is read. */
+  trySplit(): Spliterator<T> | undefined;
+  /** The number of elements left: exact if `SIZED`, and Infinity if nothing is known. */
+  estimateSize(): number;
+  /** A sum of the bits in `Spliterator`, which have Java's values. */
+  characteristics(): number;
+}
+
+/** The bits of `characteristics()`. */
+export const Spliterator = Object.freeze({
+  DISTINCT: 1,
+  SORTED: 4,
+  ORDERED: 16,
+  SIZED: 64,
+  NONNULL: 256,
+  SUBSIZED: 16_384,
+});
+
+/** Stages that give some of their own elements, in the same order. */
+const SELECTING = new Set(['filter', 'peek', 'limit', 'skip', 'takeWhile', 'dropWhile', 'distinct', 'boxed']);
+
+function halves(source: Source): [Source, Source] | undefined {
+  const { kind } = source;
+  if (source.type === 'vastRange' && source.end - source.first > 1n) {
+    const middle = (source.first + source.end) >> 1n;
+    return [
+      { ...source, end: middle },
+      { ...source, first: middle },
+    ];
+  }
+  if (source.type !== 'slab' || source.slab.length < 2) return undefined;
+  const middle = Math.floor(source.slab.length / 2);
+  return [
+    { kind, type: 'slab', slab: sliceSlab(source.slab, 0, middle) },
+    { kind, type: 'slab', slab: sliceSlab(source.slab, middle) },
+  ];
+}
+
+function orderBits({ source, stages }: Pipeline): number {
+  const { DISTINCT, SORTED } = Spliterator;
+  const isRange = source.type === 'vastRange' || (source.type === 'slab' && 'first' in source.slab);
+  return stages.reduce(
+    (bits, { op }) => {
+      if (op === 'sorted') return bits | SORTED;
+      if (op === 'distinct') return bits | DISTINCT;
+      return SELECTING.has(op) ? bits : 0;
+    },
+    isRange ? DISTINCT | SORTED : 0,
+  );
+}
+
+export class StreamSpliterator<T> implements Spliterator<T> {
+  #pipeline: Pipeline;
+  #elements: Iteration<T> | undefined;
+  #given = 0;
+  #isOver = false;
+
+  constructor(pipeline: Pipeline) {
+    this.#pipeline = pipeline;
+  }
+
+  tryAdvance(action: (element: T) => unknown): Promise<boolean> {
+    return this.#advance(checkFunction('tryAdvance', 'action', action), 1);
+  }
+
+  forEachRemaining(action: (element: T) => unknown): Promise<void> {
+    return this.#advance(checkFunction('forEachRemaining', 'action', action), Infinity).then(() => {});
+  }
+
+  trySplit(): Spliterator<T> | undefined {
+    const pipeline = this.#pipeline;
+    const isStateful = pipeline.stages.some((stage) => !operatorOf(stage).sink);
+    const sources = this.#elements || isStateful ? undefined : halves(pipeline.source);
+    if (!sources) return undefined;
+    this.#pipeline = { ...pipeline, source: sources[1] };
+    return new StreamSpliterator({ ...pipeline, source: sources[0] });
+  }
+
+  estimateSize(): number {
+    const size = sizeOf(this.#pipeline) ?? sourceSize(this.#pipeline.source) ?? Infinity;
+    return this.#isOver ? 0 : Math.max(0, size - this.#given);
+  }
+
+  characteristics(): number {
+    const pipeline = this.#pipeline;
+    const { ORDERED, SIZED, SUBSIZED, NONNULL } = Spliterator;
+    const sized = Number.isSafeInteger(sizeOf(pipeline)) ? SIZED | SUBSIZED : 0;
+    return (
+      orderBits(pipeline) | sized | (pipeline.isOrdered ? ORDERED : 0) | (kindOf(pipeline) === 'object' ? 0 : NONNULL)
+    );
+  }
+
+  async #advance(action: (element: T) => unknown, most: number): Promise<boolean> {
+    this.#elements ??= new Iteration(this.#pipeline, 'iterator');
+    try {
+      for (let count = 0; count < most; count++) {
+        const step = await this.#elements.next();
+        this.#isOver = step.done === true;
+        if (step.done) return false;
+        this.#given++;
+        await action(step.value);
+      }
+      return true;
+    } catch (error) {
+      await this.#elements.return();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,78 @@
+// The statistics that need more than one pass.
+import { readLambda, withClosureCache } from '@fanfold/workers/internal';
+import type { NumericKind } from '../compile/wasm/kernel.ts';
+import type { SummaryStatistics } from '../numbers/summary.ts';
+import { quantilesOf } from '../order/quantiles.ts';
+import { kindOf, type Pipeline } from '../plan/pipeline.ts';
+import { assertEnds, sourceSize } from '../plan/size.ts';
+import { pipelineUses } from '../plan/uses.ts';
+import { type Histogram, histogram } from '../terminals/histogram.ts';
+import { totals } from '../terminals/totals.ts';
+import type { Steps } from './caller/fiber.ts';
+import type { Run } from './caller/run.ts';
+import { withCrew } from './ordering.ts';
+import { evaluate, gatherNumbers } from './query.ts';
+
+type Flow = Pick<Pipeline, 'source' | 'stages'>;
+
+/** Keeping this many elements costs less than finding out whether they could be made twice. */
+const FEW_TO_KEEP = 65_536;
+
+export interface HistogramOptions {
+  readonly bins: number;
+  /** The default is the least finite element. */
+  readonly min?: number | bigint | undefined;
+  /** The default is the greatest finite element. */
+  readonly max?: number | bigint | undefined;
+}
+
+export function* quantiles(
+  flow: Flow,
+  op: string,
+  probabilities: readonly number[],
+  run: Run,
+): Steps<number[] | undefined> {
+  const values = yield* gatherNumbers(flow, op, run);
+  const kind = kindOf(flow) as NumericKind;
+  return yield* withCrew({ op, kind }, values.length, run, (crew) => quantilesOf(values, probabilities, crew));
+}
+
+/** Whether a second run would give the same elements, and do nothing else. */
+function isRepeatable(flow: Flow): boolean {
+  const { source, stages } = flow;
+  if ((source.type !== 'slab' && source.type !== 'external') || source.kind === 'object') return false;
+  if (stages.length === 0) return true;
+  if ((sourceSize(source) ?? Infinity) <= FEW_TO_KEEP) return false;
+  return withClosureCache(() =>
+    pipelineUses(flow).every(({ fn, roles }) => {
+      const { isPure, obstacle } = readLambda(fn, roles);
+      return isPure && !obstacle;
+    }),
+  );
+}
+
+function* finiteBounds(flow: Flow, run: Run): Steps<[number, number] | []> {
+  const kind = kindOf(flow) as NumericKind;
+  const summary = yield* evaluate(flow, totals({ op: 'summaryStatistics', kind }), run);
+  const { count, min, max } = summary as SummaryStatistics<number | bigint, unknown>;
+  if (count === 0) return [];
+  if (Number.isFinite(Number(min)) && Number.isFinite(Number(max))) return [Number(min), Number(max)];
+  const finite = { op: 'filter', from: kind, to: kind, fn: Number.isFinite };
+  return yield* finiteBounds({ ...flow, stages: [...flow.stages, finite] }, run);
+}
+
+export function* histogramOf(flow: Flow, options: HistogramOptions, run: Run): Steps<Histogram> {
+  const op = 'histogram';
+  const kind = kindOf(flow);
+  let [min, max] = [options.min, options.max].map((bound) => (bound === undefined ? bound : Number(bound)));
+  let elements = flow;
+  if (min === undefined || max === undefined) {
+    assertEnds(op, flow);
+    if (!isRepeatable(flow))
+      elements = { source: { kind, type: 'slab', slab: yield* gatherNumbers(flow, op, run) }, stages: [] };
+    const [least = min ?? (max ?? 1) - 1, greatest = max ?? least + 1] = yield* finiteBounds(elements, run);
+    min ??= Math.min(least, max ?? least);
+    max ??= Math.max(greatest, min);
+  }
+  return (yield* evaluate(elements, histogram({ op, kind, bins: options.bins, min, max }), run)) as Histogram;
+}
