@@ -1,3 +1,4 @@
+import type { Cell } from '../cells/cell.ts';
 import { checkFunction } from '../values.ts';
 import { LocalAtomic } from './local-atomic.ts';
 
@@ -34,42 +35,42 @@ export abstract class ValueAtomic<V, Async = unknown> extends LocalAtomic<V, Asy
   }
 }
 
+// Not private methods, which an atomic that `assemble` has made would lack.
+function withOperand<V>(cell: Cell<V>, x: V, fn: (current: V, x: V) => V): (current: V) => V {
+  checkFunction(fn);
+  const operand = cell.check(x);
+  return (current) => fn(current, operand);
+}
+
+function update<V>(cell: Cell<V>, fn: (current: V) => V, wanted: 'old' | 'new'): V {
+  checkFunction(fn);
+  for (let current = cell.load(); ; ) {
+    const next = cell.check(fn(current));
+    const found = cell.compareExchange(current, next);
+    if (cell.same(found, current)) return wanted === 'old' ? current : next;
+    current = found;
+  }
+}
+
 /** Adds updates by a function, which may run again under contention and so must be pure. */
 export abstract class UpdatableAtomic<V, Async = unknown> extends ValueAtomic<V, Async> {
   /** Replaces the value with `fn(current)`, and gives the old one. `fn` may run more than once. */
   getAndUpdate(fn: (current: V) => V): V {
-    return this.#update(fn, 'old');
+    return update(this.cell, fn, 'old');
   }
 
   /** Replaces the value with `fn(current)`, and gives the new one. `fn` may run more than once. */
   updateAndGet(fn: (current: V) => V): V {
-    return this.#update(fn, 'new');
+    return update(this.cell, fn, 'new');
   }
 
   /** Replaces the value with `fn(current, x)`, and gives the old one. `fn` may run more than once. */
   getAndAccumulate(x: V, fn: (current: V, x: V) => V): V {
-    return this.#update(this.#withOperand(x, fn), 'old');
+    return update(this.cell, withOperand(this.cell, x, fn), 'old');
   }
 
   /** Replaces the value with `fn(current, x)`, and gives the new one. `fn` may run more than once. */
   accumulateAndGet(x: V, fn: (current: V, x: V) => V): V {
-    return this.#update(this.#withOperand(x, fn), 'new');
-  }
-
-  #withOperand(x: V, fn: (current: V, x: V) => V): (current: V) => V {
-    checkFunction(fn);
-    const operand = this.cell.check(x);
-    return (current) => fn(current, operand);
-  }
-
-  #update(fn: (current: V) => V, wanted: 'old' | 'new'): V {
-    checkFunction(fn);
-    const { cell } = this;
-    for (let current = cell.load(); ; ) {
-      const next = cell.check(fn(current));
-      const found = cell.compareExchange(current, next);
-      if (cell.same(found, current)) return wanted === 'old' ? current : next;
-      current = found;
-    }
+    return update(this.cell, withOperand(this.cell, x, fn), 'new');
   }
 }
