@@ -1,0 +1,33 @@
+import type { Fault } from '../scan/faults.ts';
+import type { Numbers } from '../scan/format.ts';
+import { type ColumnWriter, faultOf } from './column-writer.ts';
+
+/** Cells that a decoder has made, which can be stored one at a time. */
+export type CellStore = (writer: ColumnWriter, row: number) => void;
+
+export interface Filled {
+  readonly values: Numbers[];
+  readonly fault: Fault | undefined;
+}
+
+/** Runs rows `start` to `end` of each column through its writer. A fault's offset counts from `start`. */
+export function fillColumns(
+  writers: readonly ColumnWriter[],
+  stores: readonly CellStore[],
+  start: number,
+  end: number,
+): Filled {
+  let fault: Fault | undefined;
+  const values = writers.map((writer, index) => {
+    const store = stores[index];
+    let row = start;
+    try {
+      for (; row < end; row++) store(writer, row);
+    } catch (thrown) {
+      const found = faultOf(thrown, writer.request.column, row - start);
+      if (!fault || found.offset < fault.offset) fault = found;
+    }
+    return writer.take();
+  });
+  return { values, fault };
+}

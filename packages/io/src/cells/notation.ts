@@ -1,0 +1,73 @@
+/**
+ * How a column writes its numbers.
+ * - `point`: 1,234.5
+ * - `comma`: 1.234,5
+ * - `plain`: 1234.5, with no evidence of what a comma would mean
+ * - `unknown`: as `plain`, but 1.234 could be either
+ */
+export type Notation = 'point' | 'comma' | 'plain' | 'unknown';
+
+const MISSING = /^(?:|na|n\/a|#n\/a|<na>|[+-]?nan|null|none|\\n)$/i;
+const INFINITY = /^([+-]?)inf(?:inity)?$/i;
+
+function grammar(decimal: string, group: string): RegExp {
+  const western = `[1-9]\\d{0,2}(?<group>[${group} '])\\d{3}(?:\\k<group>\\d{3})*`;
+  const indian = `[1-9]\\d?(?:[${group}]\\d\\d)+[${group}]\\d{3}`;
+  const whole = `(?<whole>\\d*|${western}|${indian})`;
+  return new RegExp(`^(?<sign>[+-]?)${whole}(?:[${decimal}](?<fraction>\\d*))?(?<exponent>[eE][+-]?\\d+)?$`);
+}
+
+const GRAMMARS = { point: grammar('.', ','), comma: grammar(',', '.') };
+
+/** Trims a cell, and replaces typographic and full-width signs, digits and spaces. */
+export function tidy(text: string): string {
+  return text.trim().replace(/[\u00a0\u2009\u202f\u2019\u2212\uff0b-\uff19]/g, (character) => {
+    if (character === '\u2212') return '-';
+    return character === '\u2019' ? "'" : character.normalize('NFKC');
+  });
+}
+
+export function isMissing(tidied: string): boolean {
+  return MISSING.test(tidied);
+}
+
+/** The number as JavaScript would write it, with every digit kept. Undefined if it is none in this notation. */
+export function spell(tidied: string, notation: 'point' | 'comma'): string | undefined {
+  const parts = GRAMMARS[notation].exec(tidied)?.groups;
+  if (!parts) return INFINITY.test(tidied) ? tidied.replace(INFINITY, '$1Infinity') : undefined;
+  const { sign, whole, fraction, exponent = '' } = parts;
+  if (!whole && !fraction) return undefined;
+  return `${sign}${whole.replace(/\D/g, '')}${fraction ? `.${fraction}` : ''}${exponent}`;
+}
+
+export function isNumber(tidied: string): boolean {
+  return spell(tidied, 'point') !== undefined || spell(tidied, 'comma') !== undefined;
+}
+
+/** The one notation in which this is a number, if there is only one. */
+export function evidenceIn(tidied: string): 'point' | 'comma' | undefined {
+  const isPoint = spell(tidied, 'point') !== undefined;
+  if (isPoint === (spell(tidied, 'comma') !== undefined)) return undefined;
+  return isPoint ? 'point' : 'comma';
+}
+
+/** The cell's spelling in a column of this notation. */
+export function spellIn(tidied: string, notation: Notation): string | undefined {
+  if (notation === 'point' || notation === 'comma') return spell(tidied, notation);
+  if (tidied.includes(',')) return undefined;
+  const isAmbiguous = notation === 'unknown' && tidied.includes('.') && spell(tidied, 'comma') !== undefined;
+  return isAmbiguous ? undefined : spell(tidied, 'point');
+}
+
+/** Why {@link spellIn} gave nothing. */
+export function explainRefusal(tidied: string, notation: Notation): string {
+  const [asPoint, asComma] = [spell(tidied, 'point'), spell(tidied, 'comma')];
+  if (asPoint && asComma) {
+    return `could be ${asPoint} or ${asComma}, and the start of the file does not show which. Set the decimal option to "." or ",".`;
+  }
+  if (!asPoint && !asComma) return 'is not a number.';
+  const [needed, used] = asComma ? [',', '.'] : ['.', ','];
+  const isSettled = notation === 'point' || notation === 'comma';
+  const against = isSettled ? `this column is read with "${used}"` : 'the start of the file does not show that';
+  return `is a number only with "${needed}" as the decimal mark, but ${against}. Correct the cell, or set the decimal option to "${needed}".`;
+}

@@ -1,0 +1,5 @@
+export type { BinaryType } from './binary/binary-format.ts';
+export { openBinary } from './binary/open-binary.ts';
+export type { LoadOptions } from './table/load.ts';
+export type { TableOptions } from './table/options.ts';
+export { openTable, type Table } from './table/table.ts';

@@ -1,0 +1,89 @@
+import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaElement, type SchemaTree } from 'hyparquet';
+import type { DataFile } from '../scan/data-file.ts';
+import { damaged, faultError } from '../scan/faults.ts';
+import type { Block, Column, Format, Request, ScanContext } from '../scan/format.ts';
+import { inOrder, startRunner } from '../scan/runner.ts';
+import { nameColumns } from '../table/column-names.ts';
+import source from './program.ts?embedded';
+import entry, { type Field } from './program.ts';
+
+/** Starting workers takes about as long as decoding this many cells. */
+const CELLS_WORTH_A_START = 200_000;
+const NUMERIC_TYPE = /^(?:U?INT_\d+|INT32|INT64|INTEGER|FLOAT|FLOAT16|DOUBLE|DECIMAL)$/;
+const TEXT_TYPE = /^(?:STRING|UTF8)$/;
+
+function typeOf({ element, children }: SchemaTree): string {
+  const type = element.logical_type?.type ?? element.converted_type ?? element.type ?? 'a group';
+  return children.length === 0 && element.repetition_type === 'REPEATED' ? 'LIST' : type;
+}
+
+function columnOf(tree: SchemaTree): Column {
+  const { name } = tree.element;
+  const type = typeOf(tree);
+  if (type === 'NULL') return { name, holds: 'nothing' };
+  if (NUMERIC_TYPE.test(type)) return { name, holds: 'numbers' };
+  return { name, holds: 'other', unreadableType: TEXT_TYPE.test(type) ? undefined : type };
+}
+
+function scaleOf({ logical_type: logical, converted_type: converted, scale = 0 }: SchemaElement): number | undefined {
+  if (logical?.type === 'DECIMAL') return logical.scale;
+  return converted === 'DECIMAL' ? scale : undefined;
+}
+
+/** hyparquet would round a decimal's digits to a double before scaling them, so it is not told of decimals. */
+function withoutDecimal(element: SchemaElement): SchemaElement {
+  return scaleOf(element) === undefined ? element : { ...element, converted_type: undefined, logical_type: undefined };
+}
+
+async function readMetadata(file: DataFile): Promise<FileMetaData> {
+  const handle = await file.open();
+  try {
+    const slice = async (start: number, end = file.size) => (await file.read(handle, start, end - start)).buffer;
+    return await parquetMetadataAsync({ byteLength: file.size, slice }, { geoparquet: false });
+  } finally {
+    await handle.close();
+  }
+}
+
+function parquetFormat(file: DataFile, { version, schema, row_groups, ...rest }: FileMetaData): Format {
+  const trees = parquetSchema({ schema }).children;
+  const groups = row_groups.filter((group) => group.num_rows > 0);
+  const rows = groups.reduce((count, group) => count + Number(group.num_rows), 0);
+  const { num_rows, metadata_length } = rest;
+  const metadata = { version, schema: schema.map(withoutDecimal), row_groups: [], num_rows, metadata_length };
+
+  async function* scan(requests: readonly Request[], context: ScanContext): AsyncGenerator<Block, void> {
+    const fields = requests.map(({ column }): Field => {
+      const { element } = trees[column];
+      return { name: element.name, scale: scaleOf(element) };
+    });
+    const handle = await file.open();
+    const setup = { descriptor: handle.fd, size: file.size, metadata, requests, fields };
+    const isSmall = rows * requests.length < CELLS_WORTH_A_START;
+    const runner = startRunner({ program: { name: 'parquet', source }, entry, setup, isSmall }, context);
+    try {
+      let done = 0;
+      for await (const [index, result] of inOrder(groups.length, runner.depth, (at) => runner.run(groups[at]))) {
+        if ('damage' in result) throw damaged(file.label, 'Parquet', result.damage);
+        const count = Number(groups[index].num_rows);
+        yield { rows: count, values: result.values, progress: (done + count) / rows };
+        if (result.fault) throw faultError(format, result.fault, 'row', done + 1);
+        done += count;
+      }
+    } finally {
+      await runner.close();
+      await handle.close();
+    }
+  }
+
+  const format = { label: file.label, columns: nameColumns(trees.map(columnOf)), rows, scan };
+  return format;
+}
+
+export async function openParquet(file: DataFile): Promise<Format> {
+  try {
+    return parquetFormat(file, await readMetadata(file));
+  } catch (cause) {
+    throw damaged(file.label, 'Parquet', cause);
+  }
+}

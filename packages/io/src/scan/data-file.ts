@@ -1,0 +1,68 @@
+import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { fileError } from './faults.ts';
+
+/** One call of `read` takes less than 2 GiB. */
+const LONGEST_READ = 2 ** 30;
+
+/** Fills `target` from `position`, on any thread. */
+export function readInto(descriptor: number, target: Uint8Array, position: number): void {
+  for (let done = 0; done < target.length; ) {
+    const count = readSync(descriptor, target, done, Math.min(target.length - done, LONGEST_READ), position + done);
+    if (count === 0) throw new Error('The file became shorter while it was being read');
+    done += count;
+  }
+}
+
+/** A file as it was when first looked at. Each scan opens it anew. */
+export class DataFile {
+  readonly path: string;
+  readonly label: string;
+  readonly size: number;
+  readonly #stats: Stats;
+
+  constructor(location: string | URL, label?: string) {
+    const path = typeof location === 'string' ? location : fileURLToPath(location);
+    this.path = resolve(path);
+    this.label = label ?? path;
+    this.#stats = statSync(path);
+    this.size = this.#stats.size;
+    if (this.#stats.isDirectory()) throw fileError(this.label, 'this is a folder, not a file.');
+    if (!this.#stats.isFile()) throw fileError(this.label, 'this is a pipe or a device. Save its data to a file first.');
+  }
+
+  /** The first `length` bytes, or all if there are fewer. */
+  head(length: number): Buffer {
+    const descriptor = openSync(this.path, 'r');
+    try {
+      const bytes = Buffer.alloc(Math.min(length, this.size));
+      readInto(descriptor, bytes, 0);
+      return bytes;
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  async open(): Promise<FileHandle> {
+    const handle = await open(this.path, 'r');
+    const { size, mtimeMs } = await handle.stat();
+    if (size === this.size && mtimeMs === this.#stats.mtimeMs) return handle;
+    await handle.close();
+    throw fileError(this.label, 'the file has changed since it was opened. Open it again.');
+  }
+
+  /** Exactly `length` bytes, in a buffer of their own. */
+  async read(handle: FileHandle, position: number, length: number): Promise<Uint8Array<ArrayBuffer>> {
+    const cutShort = (): Error => fileError(this.label, 'the file is cut short or damaged: it points past its own end.');
+    if (!(position >= 0 && length >= 0 && position + length <= this.size)) throw cutShort();
+    const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+    for (let done = 0; done < length; ) {
+      const { bytesRead } = await handle.read(bytes, done, Math.min(length - done, LONGEST_READ), position + done);
+      if (bytesRead === 0) throw cutShort();
+      done += bytesRead;
+    }
+    return bytes;
+  }
+}

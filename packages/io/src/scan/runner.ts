@@ -1,0 +1,67 @@
+import { type Program, type ProgramEntry, yieldToEventLoop } from '@fanfold/workers/internal';
+import type { ScanContext } from './format.ts';
+
+/** Runs a scan's tasks, on workers or on the calling thread. */
+export interface Runner<Task, Result> {
+  /** How many tasks to keep started, which bounds the memory of a scan. */
+  readonly depth: number;
+  run(task: Task, transfer?: ArrayBuffer[]): Promise<Result>;
+  /** Resolves once no task runs, and so once the file may be closed. */
+  close(): Promise<void>;
+}
+
+export interface Job<Setup, Task, Result> {
+  readonly program: Program;
+  /** The program's own code, for the calling thread. */
+  readonly entry: ProgramEntry<Setup, Task, Result>;
+  readonly setup: Setup;
+  /** Whether the calling thread would be done before workers had started. */
+  readonly isSmall: boolean;
+}
+
+export function startRunner<Setup, Task, Result>(
+  { program, entry, setup, isSmall }: Job<Setup, Task, Result>,
+  { scheduler, isForced, signal }: ScanContext,
+): Runner<Task, Result> {
+  if (!scheduler || scheduler.unavailable || (isSmall && !isForced)) return callerRunner(entry(setup), signal);
+  const session = scheduler.open<Setup, Task, Result>(program, setup);
+  const close = (): Promise<void> => {
+    signal?.removeEventListener('abort', close);
+    return session.close();
+  };
+  signal?.addEventListener('abort', close);
+  return { depth: scheduler.size + 2, run: (task, transfer) => session.call(task, transfer), close };
+}
+
+function callerRunner<Task, Result>(
+  handle: (task: Task, transfer: ArrayBuffer[]) => Result | Promise<Result>,
+  signal: AbortSignal | undefined,
+): Runner<Task, Result> {
+  return {
+    depth: 1,
+    async run(task) {
+      await yieldToEventLoop();
+      signal?.throwIfAborted();
+      return handle(task, []);
+    },
+    close: async () => {},
+  };
+}
+
+/** The results of `start(0)`, `start(1)` and so on, in order, with at most `depth` started and not yet taken. */
+export async function* inOrder<Result>(
+  count: number,
+  depth: number,
+  start: (index: number) => Promise<Result>,
+): AsyncGenerator<[index: number, result: Result], void> {
+  const started: Promise<Result>[] = [];
+  for (let index = 0; index < count; index++) {
+    while (started.length < Math.min(depth, count - index)) {
+      const result = start(index + started.length);
+      // A failure counts only when its turn comes, which it may never do.
+      result.catch(() => {});
+      started.push(result);
+    }
+    yield [index, await (started.shift() as Promise<Result>)];
+  }
+}

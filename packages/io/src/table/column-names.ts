@@ -1,0 +1,45 @@
+import { describeValue } from '@fanfold/workers/internal';
+import { fileError, printable, quote } from '../scan/faults.ts';
+import type { Column, Format } from '../scan/format.ts';
+
+const MOST_LISTED = 100;
+
+/** Ignores letter case, Unicode forms, and spaces around the name. */
+const folded = (name: string): string => name.normalize('NFKC').trim().toLowerCase();
+
+/** Gives every column a name of its own: `column3` where it has none, and `x_1`, `x_2` where `x` repeats. */
+export function nameColumns<Named extends Column>(columns: readonly Named[]): Named[] {
+  const given = columns.map(({ name }, index) => name || `column${index + 1}`);
+  const uses = new Map<string, number>();
+  for (const name of given) uses.set(name, (uses.get(name) ?? 0) + 1);
+  const lastSuffix = new Map<string, number>();
+  return columns.map((column, index) => {
+    const name = given[index];
+    if (uses.get(name) === 1) return { ...column, name };
+    let suffix = (lastSuffix.get(name) ?? 0) + 1;
+    while (uses.has(`${name}_${suffix}`)) suffix++;
+    lastSuffix.set(name, suffix);
+    return { ...column, name: `${name}_${suffix}` };
+  });
+}
+
+function list(names: readonly string[]): string {
+  const more = names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '';
+  return `${names.slice(0, MOST_LISTED).map(quote).join(', ')}${more}`;
+}
+
+/** The index of the column that `name` means, which must be one that can hold numbers. */
+export function findColumn({ label, columns, namesHint }: Format, name: string): number {
+  if (typeof name !== 'string') throw new TypeError(`A column's name must be a string, not ${describeValue(name)}`);
+  const names = columns.map((column) => column.name);
+  const matches = names.includes(name) ? [name] : names.filter((other) => folded(other) === folded(name));
+  if (matches.length > 1) throw fileError(label, `${quote(name)} could be any of ${list(matches)}. Spell it exactly.`);
+  if (matches.length === 0) {
+    const known = names.length > 0 ? `The columns are ${list(names)}.` : 'It has no columns.';
+    throw fileError(label, `there is no column ${quote(name)}. ${known} ${namesHint ?? ''}`.trimEnd());
+  }
+  const index = names.indexOf(matches[0]);
+  const { unreadableType } = columns[index];
+  if (!unreadableType) return index;
+  throw fileError(label, `its type is ${printable(unreadableType)}, which is not a number.`, { column: matches[0] });
+}

@@ -1,0 +1,53 @@
+import { describeValue } from '@fanfold/workers/internal';
+
+/** What the start of a text file cannot always show. Each is inferred unless it is given. */
+export interface TableOptions {
+  /** The one character between fields. */
+  readonly delimiter?: string | undefined;
+  /** The decimal mark. The other of the two then separates thousands. */
+  readonly decimal?: '.' | ',' | undefined;
+  /** A label that `TextDecoder` knows, such as `'shift_jis'`. A byte-order mark overrules it. */
+  readonly encoding?: string | undefined;
+  /** Whether the first row holds the column names, or the number of the line that does, from 1. */
+  readonly header?: boolean | number | undefined;
+}
+
+interface Rule {
+  readonly expected: string;
+  accepts(value: unknown): boolean;
+}
+
+function isEncoding(label: unknown): boolean {
+  try {
+    return typeof label === 'string' && Boolean(new TextDecoder(label));
+  } catch {
+    return false;
+  }
+}
+
+export const TABLE_RULES: Record<keyof TableOptions, Rule> = {
+  delimiter: {
+    expected: 'one ASCII character other than a quote or a line end',
+    accepts: (value) => typeof value === 'string' && /^(?!["\r\n])\p{ASCII}$/u.test(value),
+  },
+  decimal: { expected: '"." or ","', accepts: (value) => value === '.' || value === ',' },
+  encoding: { expected: 'an encoding such as "utf-16le" or "shift_jis"', accepts: isEncoding },
+  header: {
+    expected: 'true, false or a line number from 1',
+    accepts: (value) => typeof value === 'boolean' || (Number.isSafeInteger(value) && (value as number) > 0),
+  },
+};
+
+export function checkOptions(caller: string, options: unknown, rules: Record<string, Rule>): void {
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`${caller} takes an object of options, not ${describeValue(options)}`);
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(rules, name)) {
+      throw new TypeError(`${caller} has no option "${name}"; it takes ${Object.keys(rules).join(', ')}`);
+    }
+    if (value !== undefined && !rules[name].accepts(value)) {
+      throw new TypeError(`The ${name} option must be ${rules[name].expected}, not ${describeValue(value)}`);
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams';
+import { describeValue } from '@fanfold/workers/internal';
+import { type ArrowTable, arrowTableFormat, isArrowTable } from '../arrow/arrow-table.ts';
+import { DataFile } from '../scan/data-file.ts';
+import type { Format } from '../scan/format.ts';
+import { findColumn } from './column-names.ts';
+import { columnStream } from './column-stream.ts';
+import { type LoadedArrays, type LoadOptions, loadColumn } from './load.ts';
+import { openFormat } from './open-format.ts';
+import { checkOptions, TABLE_RULES, type TableOptions } from './options.ts';
+
+/** Named columns. Their streams scan in bounded memory and skip missing cells. A table needs no closing. */
+export interface Table {
+  readonly columns: readonly string[];
+  ints(name: string): RemoteIntStream;
+  longs(name: string): RemoteLongStream;
+  doubles(name: string): RemoteDoubleStream;
+  /**
+   * The whole column in shared memory, one element a row.
+   * @example const delays = await table.load('delay', { as: 'int32', fill: 0 });
+   */
+  load<Type extends keyof LoadedArrays = 'float64'>(
+    name: string,
+    options?: LoadOptions<Type>,
+  ): Promise<LoadedArrays[Type]>;
+}
+
+function tableOver(format: Format): Table {
+  return {
+    columns: Object.freeze(format.columns.map(({ name }) => name)),
+    ints: (name) => columnStream(format, findColumn(format, name), 'int'),
+    longs: (name) => columnStream(format, findColumn(format, name), 'long'),
+    doubles: (name) => columnStream(format, findColumn(format, name), 'double'),
+    load: (name, options = {}) => loadColumn(format, name, options) as Promise<never>,
+  };
+}
+
+/**
+ * Opens CSV, TSV, JSON Lines (each also gzipped), Parquet, Arrow or `.npy`, or an Arrow table in memory.
+ * It reads only the metadata, or the start of a text file.
+ * @example const late = await (await openTable('flights.csv')).ints('delay').filter((d) => d > 15).count();
+ */
+export async function openTable(source: string | URL | ArrowTable, options: TableOptions = {}): Promise<Table> {
+  checkOptions('openTable()', options, TABLE_RULES);
+  if (isArrowTable(source)) return tableOver(arrowTableFormat(source));
+  if (typeof source !== 'string' && !(source instanceof URL)) {
+    throw new TypeError(`openTable() takes a path, a file URL or an Arrow table, not ${describeValue(source)}`);
+  }
+  return tableOver(await openFormat(new DataFile(source), options));
+}

@@ -1,0 +1,108 @@
+import { Refusal } from '../../cells/column-writer.ts';
+import { decode } from '../encoding.ts';
+import { afterLineEnd, CR, LF, MAX_ROW_BYTES, ROW_TOO_LONG, type Text } from '../lines.ts';
+
+export const QUOTE = 0x22;
+const MAX_FIELDS = 2 ** 16;
+const END_OF_FILE_MARK = 0x1a;
+
+export function isBlank(byte: number): boolean {
+  return byte === 0x20 || byte === 0x09 || byte === END_OF_FILE_MARK;
+}
+
+/** Finds the fields of one row at a time. A quote opens a field only at its start, blanks aside. */
+export class RowSplitter {
+  /** Field `i` lies between `bounds[i]` and `bounds[i + 1]`, and includes neither. */
+  bounds = new Int32Array(64);
+  fields = 0;
+  /** Line ends inside the row's quoted fields. */
+  innerLines = 0;
+  private readonly delimiter: number;
+  private readonly isSpecial = new Uint8Array(256);
+
+  /** Without a delimiter, a row is one field. */
+  constructor(delimiter: string | undefined) {
+    this.delimiter = delimiter?.charCodeAt(0) ?? -1;
+    for (const byte of [LF, CR, QUOTE, delimiter?.charCodeAt(0) ?? LF]) this.isSpecial[byte] = 1;
+  }
+
+  /** Gives the start of the next row, or -1 if the text holds only part of this one. Refuses a malformed row. */
+  split(text: Text, start: number): number {
+    const { bytes } = text;
+    const { isSpecial, delimiter } = this;
+    let { bounds } = this;
+    let fields = 0;
+    let at = start;
+    bounds[0] = start - 1;
+    this.innerLines = 0;
+    for (;;) {
+      while (isSpecial[bytes[at]] === 0) at++;
+      const byte = bytes[at];
+      if (byte === QUOTE) {
+        at = this.afterQuote(text, bounds[fields] + 1, at);
+        continue;
+      }
+      if (++fields === bounds.length) bounds = this.widen();
+      bounds[fields] = at;
+      if (byte !== delimiter) break;
+      at++;
+    }
+    this.fields = fields;
+    if (at - start > MAX_ROW_BYTES) throw new Refusal(ROW_TOO_LONG);
+    return afterLineEnd(text, at);
+  }
+
+  /** Whether the fields from `first` on have nothing in them. */
+  isEmptyFrom({ bytes }: Text, first: number): boolean {
+    const { bounds, fields, delimiter } = this;
+    for (let at = bounds[first] + 1; at < bounds[fields]; at++) {
+      const byte = bytes[at];
+      // A lone "" is how writers mark a missing cell in a table of one column.
+      if (byte === QUOTE && bytes[at + 1] === QUOTE && fields > 1) at++;
+      else if (byte !== delimiter && !isBlank(byte)) return false;
+    }
+    return true;
+  }
+
+  /** A field without its quotes and the blanks around them. */
+  cell({ bytes }: Text, field: number): string {
+    const raw = decode(bytes, this.bounds[field] + 1, this.bounds[field + 1]).trim();
+    const isQuoted = raw.length > 1 && raw.startsWith('"') && raw.endsWith('"');
+    return isQuoted ? raw.slice(1, -1).replaceAll('""', '"') : raw;
+  }
+
+  /** Where to go on from a quote, which is the end of the text if its field is still open there. */
+  private afterQuote({ bytes, length, isLast }: Text, fieldStart: number, quoteAt: number): number {
+    for (let before = quoteAt - 1; before >= fieldStart; before--) if (!isBlank(bytes[before])) return quoteAt + 1;
+    let lines = 0;
+    let at = quoteAt + 1;
+    for (; at < length; at++) {
+      const byte = bytes[at];
+      if (byte > QUOTE) continue;
+      if (byte === QUOTE && bytes[++at] !== QUOTE) return this.afterClosing(bytes, at, lines);
+      if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) lines++;
+    }
+    if (isLast) throw new Refusal('a quote in this row is never closed, so the file may be cut short.');
+    return length;
+  }
+
+  /** Text may follow a closing quote, as in `"Weird Al" Yankovic`, unless a stray quote may have swallowed rows. */
+  private afterClosing(bytes: Buffer, position: number, lines: number): number {
+    if (lines === 0) return position;
+    let at = position;
+    while (bytes[at] !== this.delimiter && isBlank(bytes[at])) at++;
+    if (bytes[at] !== this.delimiter && bytes[at] !== LF && bytes[at] !== CR) {
+      throw new Refusal('a quote in this row closes in the middle of a later field. Write a quote in a field as "".');
+    }
+    this.innerLines += lines;
+    return at;
+  }
+
+  private widen(): Int32Array<ArrayBuffer> {
+    if (this.bounds.length > MAX_FIELDS) throw new Refusal(`the row has more than the limit of ${MAX_FIELDS} fields.`);
+    const wider = new Int32Array(Math.min(4 * this.bounds.length, MAX_FIELDS + 1));
+    wider.set(this.bounds);
+    this.bounds = wider;
+    return wider;
+  }
+}

@@ -1,0 +1,100 @@
+import { type ColumnWriter, faultOf, Refusal } from '../cells/column-writer.ts';
+import { tidy } from '../cells/notation.ts';
+import { surveyColumn } from '../cells/survey.ts';
+import { faultError, quote } from '../scan/faults.ts';
+import { decode } from './encoding.ts';
+import { afterLineEnd, lineEnd, MAX_ROW_BYTES, type RowScanner, type Scanned, type Text } from './lines.ts';
+import type { Layout } from './scan-ranges.ts';
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+export interface JsonLinesSyntax {
+  readonly type: 'jsonLines';
+  readonly keys: readonly string[];
+}
+
+type JsonRecord = Record<string, unknown>;
+
+function parseRecord(line: string): JsonRecord {
+  try {
+    const record: unknown = JSON.parse(line);
+    if (typeof record === 'object' && record !== null && !Array.isArray(record)) return record as JsonRecord;
+  } catch {}
+  throw new Refusal(`${quote(line)} is not a whole JSON object. JSON Lines has one object on each line.`);
+}
+
+/** The record with its numbers as text, since `JSON.parse` rounds large integers. */
+function parseKeepingDigits(line: string): JsonRecord {
+  return JSON.parse(line.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)));
+}
+
+/** Calls `visit` with each record. `columnAtFault` says which column it was at, if it throws a refusal. */
+function eachRecord(
+  text: Text,
+  start: number,
+  stop: number,
+  visit: (record: JsonRecord, line: string) => void,
+  columnAtFault: () => number | undefined = () => undefined,
+): Scanned {
+  let [end, lines, rows] = [start, 0, 0];
+  try {
+    while (end < stop) {
+      const last = lineEnd(text, end);
+      if (last - end > MAX_ROW_BYTES) throw new Refusal('the line is longer than the limit of 8 MiB.');
+      const next = afterLineEnd(text, last);
+      if (next < 0) break;
+      const line = decode(text.bytes, end, last).trim();
+      if (line) {
+        visit(parseRecord(line), line);
+        rows++;
+      }
+      end = next;
+      lines++;
+    }
+    return { end, lines, rows };
+  } catch (thrown) {
+    return { end, lines, rows, fault: faultOf(thrown, columnAtFault(), lines) };
+  }
+}
+
+export class JsonLinesScanner implements RowScanner {
+  constructor(
+    private readonly syntax: JsonLinesSyntax,
+    private readonly writers: readonly ColumnWriter[],
+  ) {}
+
+  seemsRowStart(): boolean {
+    return true;
+  }
+
+  scan(text: Text, start: number, stop: number): Scanned {
+    let column: number | undefined;
+    const store = (record: JsonRecord, line: string): void => {
+      for (const writer of this.writers) {
+        column = writer.request.column;
+        const key = this.syntax.keys[column];
+        const value = Object.hasOwn(record, key) ? record[key] : undefined;
+        const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+        writer.put(isRounded ? parseKeepingDigits(line)[key] : value);
+      }
+      column = undefined;
+    };
+    return eachRecord(text, start, stop, store, () => column);
+  }
+}
+
+/** The columns are the keys of the records in the prefix. */
+export function inferJsonLines(label: string, prefix: Text, start: number): Layout {
+  const samples = new Map<string, string[]>();
+  const { rows, fault } = eachRecord(prefix, start, prefix.length, (record) => {
+    for (const [key, value] of Object.entries(record)) {
+      const cells = samples.get(key) ?? [];
+      const isScalar = typeof value !== 'object' || value === null;
+      cells.push(isScalar ? tidy(String(value)) : '{}');
+      samples.set(key, cells);
+    }
+  });
+  if (fault && rows === 0) throw faultError({ label, columns: [] }, fault, 'line', 1);
+  const columns = [...samples].map(([name, cells]) => ({ name, holds: surveyColumn(cells) }));
+  return { syntax: { type: 'jsonLines', keys: [...samples.keys()] }, columns, start, line: 1 };
+}

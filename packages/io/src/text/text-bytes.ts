@@ -1,0 +1,140 @@
+import type { FileHandle } from 'node:fs/promises';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import type { DataFile } from '../scan/data-file.ts';
+import { damaged } from '../scan/faults.ts';
+import { transcode } from './encoding.ts';
+import { type Text, textIn } from './lines.ts';
+import { PADDING_BYTES, type Span } from './span.ts';
+
+const CHUNK_BYTES = 2 ** 18;
+
+/** What stands between a file's bytes and its text. */
+export interface Wrapping {
+  readonly isGzip: boolean;
+  readonly transcodeFrom: string | undefined;
+}
+
+/** The text of a file, for one scan. */
+export interface TextBytes {
+  /** As much of `start` to `end` as there is. */
+  span(start: number, end: number): Promise<Span>;
+  /** Takes back a span's buffer, to use it again. */
+  recycle(buffer: ArrayBuffer): void;
+  /** Nothing before `position` will be asked for again. Gives the share of the file that is done. */
+  advance(position: number): number;
+  close(): Promise<void>;
+}
+
+export async function openTextBytes(file: DataFile, wrapping: Wrapping): Promise<TextBytes> {
+  const handle = await file.open();
+  if (wrapping.isGzip || wrapping.transcodeFrom) return new UnwrappedText(file, handle, wrapping);
+  return {
+    async span(start, end) {
+      const length = Math.max(0, Math.min(end, file.size) - start);
+      return { start, length, isLast: end > file.size, descriptor: handle.fd };
+    },
+    recycle() {},
+    advance: (position) => Math.min(1, position / file.size),
+    close: () => handle.close(),
+  };
+}
+
+/** The first `length` bytes of the text. */
+export async function readPrefix(
+  file: DataFile,
+  wrapping: Wrapping,
+  length: number,
+): Promise<Text> {
+  const text = new UnwrappedText(file, await file.open(), wrapping);
+  try {
+    const span = await text.span(0, length);
+    return textIn(span.buffer, span.length, span.isLast);
+  } finally {
+    await text.close();
+  }
+}
+
+async function* inflate(label: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
+  try {
+    const compressed = Readable.from(chunks, { objectMode: false });
+    yield* pipeline(compressed, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+  } catch (cause) {
+    throw damaged(label, 'gzip', cause);
+  }
+}
+
+/** Text that can only be made in order. It keeps a window of what has been made. */
+class UnwrappedText implements TextBytes {
+  readonly #file: DataFile;
+  readonly #handle: FileHandle;
+  readonly #chunks: AsyncGenerator<Buffer, void>;
+  readonly #window: { readonly start: number; readonly bytes: Buffer }[] = [];
+  readonly #spare: ArrayBuffer[] = [];
+  #made = 0;
+  #bytesRead = 0;
+  #isOver = false;
+  #failure: { error: unknown } | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(file: DataFile, handle: FileHandle, { isGzip, transcodeFrom }: Wrapping) {
+    this.#file = file;
+    this.#handle = handle;
+    const plain = isGzip ? inflate(file.label, this.#read()) : this.#read();
+    this.#chunks = transcodeFrom ? transcode(file.label, plain, transcodeFrom) : plain;
+  }
+
+  async span(start: number, end: number): Promise<Span & { buffer: ArrayBuffer }> {
+    this.#turn = this.#turn.then(() => this.#makeUpTo(end));
+    await this.#turn;
+    const isLast = end > this.#made;
+    if (isLast && this.#failure) throw this.#failure.error;
+    const length = Math.max(0, Math.min(end, this.#made) - start);
+    let buffer = this.#spare.pop();
+    if (!buffer || buffer.byteLength < length + PADDING_BYTES) buffer = new ArrayBuffer(length + PADDING_BYTES);
+    const target = new Uint8Array(buffer);
+    for (const chunk of this.#window) {
+      const part = chunk.bytes.subarray(Math.max(0, start - chunk.start), Math.max(0, end - chunk.start));
+      if (part.length > 0) target.set(part, Math.max(0, chunk.start - start));
+    }
+    return { start, length, isLast, buffer };
+  }
+
+  recycle(buffer: ArrayBuffer): void {
+    this.#spare.push(buffer);
+  }
+
+  advance(position: number): number {
+    const window = this.#window;
+    while (window.length > 1 && window[1].start <= position) window.shift();
+    return (this.#bytesRead / this.#file.size) * Math.min(1, position / Math.max(1, this.#made));
+  }
+
+  async close(): Promise<void> {
+    this.#isOver = true;
+    await this.#chunks.return().finally(() => this.#handle.close());
+  }
+
+  async *#read(): AsyncGenerator<Buffer, void> {
+    const { size } = this.#file;
+    while (this.#bytesRead < size) {
+      const chunk = await this.#file.read(this.#handle, this.#bytesRead, Math.min(CHUNK_BYTES, size - this.#bytesRead));
+      this.#bytesRead += chunk.length;
+      yield Buffer.from(chunk.buffer);
+    }
+  }
+
+  async #makeUpTo(end: number): Promise<void> {
+    try {
+      while (this.#made < end && !this.#isOver) {
+        const { value: bytes } = await this.#chunks.next();
+        if (bytes) this.#window.push({ start: this.#made, bytes });
+        else this.#isOver = true;
+        this.#made += bytes?.length ?? 0;
+      }
+    } catch (error) {
+      this.#isOver = true;
+      this.#failure = { error };
+    }
+  }
+}
