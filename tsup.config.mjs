@@ -6,6 +6,8 @@ export default defineConfig({
     index: 'packages/fanfold.ts',
     atomics: 'packages/atomics/src/index.ts',
     workers: 'packages/workers/src/index.ts',
+    io: 'packages/io/src/index.ts',
+    cli: 'packages/cli/src/main.ts',
   },
   format: ['esm', 'cjs'],
   target: 'es2022',

@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 
 // The newest pnpm that runs on Node 20.
 const PNPM = 'pnpm@10.34.9';
-const BUILD_INPUTS = ['pnpm-lock.yaml', 'tsconfig.base.json', 'tsup.config.mjs', 'scripts/embed.mjs'];
+const BUILD_INPUTS = ['package.json', 'pnpm-lock.yaml', 'tsconfig.base.json', 'tsup.config.mjs', 'scripts/embed.mjs'];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 

@@ -1,10 +1,12 @@
 // What the command uses. None of it is public.
-export { BINARY_TYPES, type BinaryType, binaryFormat } from './binary/binary-format.ts';
+export { BINARY_TYPES, type BinaryType, binaryFormat, rawMatrix } from './binary/binary-format.ts';
 export { flatMatrix } from './binary/open-binary.ts';
 export { DataFile } from './scan/data-file.ts';
-export { fileError, isFileError, printable } from './scan/faults.ts';
+export { type FileError, fileError, isFileError, printable, quote } from './scan/faults.ts';
 export type * from './scan/format.ts';
-export { findColumn } from './table/column-names.ts';
+export { findColumn, listNames } from './table/column-names.ts';
+export { columnStream } from './table/column-stream.ts';
 export { joinShared } from './table/load.ts';
 export { openFormat } from './table/open-format.ts';
-export { checkOptions, TABLE_RULES, type TableOptions } from './table/options.ts';
+export { TABLE_RULES, type TableOptions } from './table/options.ts';
+export { isWord } from './text/csv/sample.ts';

@@ -66,7 +66,8 @@ export function arrowColumns(fields: ArrowTable['schema']['fields']): Column[] {
 function unscaledAt(view: DataView, index: number, bitWidth: number): bigint {
   const start = (index * bitWidth) / 8;
   let value = 0n;
-  for (let at = start + bitWidth / 8 - 4; at >= start; at -= 4) value = (value << 32n) | BigInt(view.getUint32(at, true));
+  for (let at = start + bitWidth / 8 - 4; at >= start; at -= 4)
+    value = (value << 32n) | BigInt(view.getUint32(at, true));
   return BigInt.asIntN(bitWidth, value);
 }
 

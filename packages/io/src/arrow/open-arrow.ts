@@ -16,6 +16,7 @@ import { arrowColumns, scanArrowTable } from './arrow-table.ts';
 import { decompressLz4Frame } from './lz4-frame.ts';
 
 type ArrowData = Parameters<typeof createTable>[0];
+type Dictionaries = NonNullable<ArrowData['dictionaries']>;
 type Schema = ReturnType<typeof decodeSchema>;
 type Message = ReturnType<typeof decodeMessage>;
 
@@ -87,11 +88,11 @@ function arrowFormat(file: DataFile, { schema, offsets }: Contents): Format {
   async function* scan(requests: readonly Request[]): AsyncGenerator<Block, void> {
     const handle = await file.open();
     try {
-      let dictionaries: ArrowData['dictionaries'] = [];
+      let dictionaries: Dictionaries = [];
       let rows = 0;
       for await (const [{ type, content, index: length }, offset] of messagesOf(file, handle, offsets)) {
         if (type === DICTIONARY_BATCH) {
-          const batch = content as ArrowData['dictionaries'][number];
+          const batch = content as Dictionaries[number];
           dictionaries = [...dictionaries.filter(({ id }) => batch.isDelta || id !== batch.id), batch];
         }
         if (type !== RECORD_BATCH) continue;

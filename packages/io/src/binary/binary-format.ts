@@ -41,7 +41,8 @@ const SWAPS = { 2: 'swap16', 4: 'swap32', 8: 'swap64' } as const;
 /** A file that is nothing but numbers. */
 export function rawMatrix(file: DataFile, type: BinaryType): Matrix {
   const bytes = BINARY_TYPES[type].array.BYTES_PER_ELEMENT;
-  if (/\.gz$/i.test(file.path)) throw fileError(file.label, 'binary numbers are not read through gzip. Unpack it first.');
+  if (/\.gz$/i.test(file.path))
+    throw fileError(file.label, 'binary numbers are not read through gzip. Unpack it first.');
   if (file.size % bytes === 0) return { type, offset: 0, rows: file.size / bytes, width: 1 };
   const problem = `its ${file.size} bytes are not a whole number of ${type} values. It is cut short, or of another type.`;
   throw fileError(file.label, problem);

@@ -4,8 +4,8 @@ import { damaged, faultError } from '../scan/faults.ts';
 import type { Block, Column, Format, Request, ScanContext } from '../scan/format.ts';
 import { inOrder, startRunner } from '../scan/runner.ts';
 import { nameColumns } from '../table/column-names.ts';
-import source from './program.ts?embedded';
 import entry, { type Field } from './program.ts';
+import source from './program.ts?embedded';
 
 /** Starting workers takes about as long as decoding this many cells. */
 const CELLS_WORTH_A_START = 200_000;

@@ -30,7 +30,8 @@ export class DataFile {
     this.#stats = statSync(path);
     this.size = this.#stats.size;
     if (this.#stats.isDirectory()) throw fileError(this.label, 'this is a folder, not a file.');
-    if (!this.#stats.isFile()) throw fileError(this.label, 'this is a pipe or a device. Save its data to a file first.');
+    if (!this.#stats.isFile())
+      throw fileError(this.label, 'this is a pipe or a device. Save its data to a file first.');
   }
 
   /** The first `length` bytes, or all if there are fewer. */
@@ -55,7 +56,8 @@ export class DataFile {
 
   /** Exactly `length` bytes, in a buffer of their own. */
   async read(handle: FileHandle, position: number, length: number): Promise<Uint8Array<ArrayBuffer>> {
-    const cutShort = (): Error => fileError(this.label, 'the file is cut short or damaged: it points past its own end.');
+    const cutShort = (): Error =>
+      fileError(this.label, 'the file is cut short or damaged: it points past its own end.');
     if (!(position >= 0 && length >= 0 && position + length <= this.size)) throw cutShort();
     const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
     for (let done = 0; done < length; ) {

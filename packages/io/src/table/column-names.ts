@@ -28,16 +28,20 @@ function list(names: readonly string[]): string {
   return `${names.slice(0, MOST_LISTED).map(quote).join(', ')}${more}`;
 }
 
+/** Sentences for someone who has not found the column that they wanted. */
+export function listNames({ columns, namesHint = '' }: Format): string {
+  if (columns.length === 0) return 'It has no columns.';
+  return `The columns are ${list(columns.map(({ name }) => name))}. ${namesHint}`.trimEnd();
+}
+
 /** The index of the column that `name` means, which must be one that can hold numbers. */
-export function findColumn({ label, columns, namesHint }: Format, name: string): number {
+export function findColumn(format: Format, name: string): number {
+  const { label, columns } = format;
   if (typeof name !== 'string') throw new TypeError(`A column's name must be a string, not ${describeValue(name)}`);
   const names = columns.map((column) => column.name);
   const matches = names.includes(name) ? [name] : names.filter((other) => folded(other) === folded(name));
   if (matches.length > 1) throw fileError(label, `${quote(name)} could be any of ${list(matches)}. Spell it exactly.`);
-  if (matches.length === 0) {
-    const known = names.length > 0 ? `The columns are ${list(names)}.` : 'It has no columns.';
-    throw fileError(label, `there is no column ${quote(name)}. ${known} ${namesHint ?? ''}`.trimEnd());
-  }
+  if (matches.length === 0) throw fileError(label, `there is no column ${quote(name)}. ${listNames(format)}`);
   const index = names.indexOf(matches[0]);
   const { unreadableType } = columns[index];
   if (!unreadableType) return index;

@@ -1,4 +1,4 @@
-import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams';
+import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams/internal';
 import { type ReadContext, type Reader, streamOver } from '@fanfold/streams/internal';
 import { isPool, schedulerOf } from '@fanfold/workers/internal';
 import type { Format, NumberKind, Request } from '../scan/format.ts';

@@ -1,4 +1,4 @@
-import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams';
+import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams/internal';
 import { describeValue } from '@fanfold/workers/internal';
 import { type ArrowTable, arrowTableFormat, isArrowTable } from '../arrow/arrow-table.ts';
 import { DataFile } from '../scan/data-file.ts';

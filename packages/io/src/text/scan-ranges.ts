@@ -5,8 +5,8 @@ import { faultError } from '../scan/faults.ts';
 import type { Block, Column, Request, ScanContext } from '../scan/format.ts';
 import { inOrder, startRunner } from '../scan/runner.ts';
 import { MAX_ROW_BYTES } from './lines.ts';
-import source from './program.ts?embedded';
 import entry, { type RangeResult, type Syntax } from './program.ts';
+import source from './program.ts?embedded';
 import { openTextBytes, type Wrapping } from './text-bytes.ts';
 
 const RANGE_BYTES = 2 ** 20;

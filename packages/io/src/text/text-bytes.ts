@@ -41,11 +41,7 @@ export async function openTextBytes(file: DataFile, wrapping: Wrapping): Promise
 }
 
 /** The first `length` bytes of the text. */
-export async function readPrefix(
-  file: DataFile,
-  wrapping: Wrapping,
-  length: number,
-): Promise<Text> {
+export async function readPrefix(file: DataFile, wrapping: Wrapping, length: number): Promise<Text> {
   const text = new UnwrappedText(file, await file.open(), wrapping);
   try {
     const span = await text.span(0, length);

@@ -39,7 +39,8 @@ function commasSplitNumbers(label: string, lines: readonly Row[], rows: readonly
   const isRagged = new Set(rows.slice(first, -1).map(({ cells }) => cells.length)).size > 1;
   if (isRagged) return false;
   const mayBeThousands = withComma.every((line) => spell(line, 'point') !== undefined);
-  if (isNamedCsv && !mayBeThousands && withComma.length === body.length && !body.some((n) => /,0\d/.test(n))) return true;
+  if (isNamedCsv && !mayBeThousands && withComma.length === body.length && !body.some((n) => /,0\d/.test(n)))
+    return true;
   throw fileError(
     label,
     `${quote(withComma[0])} could be one number or several. For several, set the delimiter option to ",". ` +
