@@ -6,6 +6,7 @@ import {
   checkOptions,
   checkWhole,
 } from '../plan/arguments.ts';
+import { farExecutorOf } from '../plan/far-executor.ts';
 import type { StreamOptions } from '../plan/pipeline.ts';
 
 const NAMES = ['signal', 'onProgress', 'executor', 'partitionSize', 'tier', 'strict'];
@@ -16,7 +17,7 @@ export function checkStreamOptions(options: StreamOptions): StreamOptions {
     throw badArgument('with', 'signal', 'an AbortSignal', signal);
   }
   checkOptionalFunction('with', 'onProgress', onProgress);
-  if (executor !== undefined && !isPool(executor)) {
+  if (executor !== undefined && !isPool(executor) && !farExecutorOf(options)) {
     throw badArgument('with', 'executor', 'a pool from createPool() or a cluster', executor);
   }
   if (partitionSize !== undefined) checkWhole('with', 'partitionSize', partitionSize, 1);

@@ -1,4 +1,5 @@
 import { withClosureCache } from '@fanfold/workers/internal';
+import { farExecutorOf } from '../plan/far-executor.ts';
 import type { Phase } from '../plan/phases.ts';
 import { isKernelWork, type Placement, place } from '../plan/placement.ts';
 import { assertEnds, demandOf, sizeOf } from '../plan/size.ts';
@@ -59,16 +60,19 @@ class PhaseRun {
 
   *#flow(): Steps<void> {
     const [cursor, chain, meter] = [this.#cursor, this.#chain, this.#meter];
+    const far = this.#run.isParallel ? farExecutorOf(this.#run.options) : undefined;
     const scheduler = workersOf(this.#run);
     const payoff = new Payoff(this.#phase, scheduler);
     const isForced = scheduler !== undefined && this.#isForced;
-    const skipsProbe = isForced || payoff.isCertain;
+    const skipsProbe = far !== undefined || isForced || payoff.isCertain;
     if (!skipsProbe && (yield* walk(cursor, chain, meter, () => payoff.isDue(meter, cursor.slab)))) return;
 
-    const placement = withClosureCache(() => place(this.#phase, this.#folder));
+    const placement = withClosureCache(() => place(this.#phase, far, this.#folder));
     let backend: Backend | undefined;
-    if (scheduler) {
-      warnIfLong(meter, placement.holds.find(Boolean));
+    if (far || scheduler) warnIfLong(meter, placement.holds.find(Boolean));
+    if (far) {
+      backend = far.backend(placement.written);
+    } else if (scheduler) {
       const pays = skipsProbe || payoff.coversReturn(meter, placement);
       if (pays) backend = poolBackend({ scheduler, run: this.#run, written: placement.written, isForced });
     } else if (this.#run.options.tier !== 'js' && isKernelWork(this.#phase, placement)) {

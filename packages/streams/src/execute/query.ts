@@ -1,4 +1,4 @@
-import { schedulerOf } from '@fanfold/workers/internal';
+import { farExecutorOf } from '../plan/far-executor.ts';
 import { kinds, type NumericArray } from '../plan/kind.ts';
 import { type Phase, phasesOf } from '../plan/phases.ts';
 import { kindOf, type Pipeline } from '../plan/pipeline.ts';
@@ -13,7 +13,7 @@ import type { Terminal } from '../terminals/terminal.ts';
 import { toArray } from '../terminals/to-array.ts';
 import type { Steps } from './caller/fiber.ts';
 import type { Run } from './caller/run.ts';
-import { whyNoWorkers } from './executor.ts';
+import { assertOpen, whyNoWorkers } from './executor.ts';
 import { sortGathered } from './ordering.ts';
 import { runPhase } from './phase-run.ts';
 import { Channel } from './pull/channel.ts';
@@ -41,11 +41,16 @@ function readyArray({ source, stages, terminal }: Phase): NumericArray | undefin
 function* runPhases(flow: Flow, terminal: Terminal, run: Run, mayBorrow: boolean): Steps<unknown> {
   const phases = phasesOf(flow, terminal);
   if (run.isParallel) {
-    if (run.options.executor) schedulerOf(run.options.executor).assertOpen();
-    if (run.options.strict) assertTravels(phases, whyNoWorkers(run));
+    assertOpen(run.options);
+    if (run.options.strict) assertTravels(phases, whyNoWorkers(run), farExecutorOf(run.options));
   }
   let [phase] = phases;
   run.expect(sourceSize(phase.source));
+  if (phase.source.type === 'external')
+    phase.source.measure?.(run).then(
+      (size) => run.expect(size),
+      () => {},
+    );
   for (let next = 1; ; next++) {
     const { source, sorting } = phase;
     const borrowed = sorting || mayBorrow ? readyArray(phase) : undefined;

@@ -4,6 +4,7 @@ import { operatorOf } from '../operators/index.ts';
 import { shapeOfSource } from '../sources/source.ts';
 import { emit } from '../terminals/emit.ts';
 import type { Terminal } from '../terminals/terminal.ts';
+import { farExecutorOf } from './far-executor.ts';
 import { kinds } from './kind.ts';
 import { type Phase, phasesOf } from './phases.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -62,7 +63,7 @@ function tiersOf({ source, stages }: Phase, { cut, terminal }: Placement): Tiere
 }
 
 function explainPhase(phase: Phase, { options, isParallel }: Pipeline, noWorkers: string | undefined): PlanStage[] {
-  const placement = place(phase);
+  const placement = place(phase, isParallel ? farExecutorOf(options) : undefined);
   const { cut, terminal, holds } = placement;
   const elements = foreseenElementHold(phase, placement, ELEMENTS_LOOKED_AT)?.reason;
   const everywhere = isParallel ? noWorkers && `finds no workers, as ${noWorkers}` : 'is part of a sequential() stream';

@@ -1,6 +1,7 @@
 import type { Pool } from '@fanfold/workers';
 import type { AnyFunction, Role } from '@fanfold/workers/internal';
 import type { Source } from '../sources/source.ts';
+import type { ClusterExecutor } from './far-executor.ts';
 import type { KindName } from './kind.ts';
 
 /** How far a run has got, in source elements. */
@@ -17,7 +18,7 @@ export interface StreamOptions {
   /** Called on the calling thread as source elements are done. */
   readonly onProgress?: ((progress: Progress) => void) | undefined;
   /** Where the work runs. The default is a lazy shared pool. */
-  readonly executor?: Pool | undefined;
+  readonly executor?: Pool | ClusterExecutor | undefined;
   /** Elements in a partition. Giving it forces the fan-out, however small the input. */
   readonly partitionSize?: number | undefined;
   /** `'js'` turns the WebAssembly compiler off. */

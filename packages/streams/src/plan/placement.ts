@@ -2,6 +2,7 @@ import { type Lambda, mayConflict, mayWrite, readLambda } from '@fanfold/workers
 import { operatorOf } from '../operators/index.ts';
 import { isStored, type Source } from '../sources/source.ts';
 import type { Folder, Terminal } from '../terminals/terminal.ts';
+import type { FarExecutor } from './far-executor.ts';
 import type { Phase } from './phases.ts';
 import type { LambdaUse } from './pipeline.ts';
 import { demandOf, mayStop } from './size.ts';
@@ -95,7 +96,7 @@ function objectionToReadingAhead(
 }
 
 /** Decides, without running any of the user's code, how much of a phase may run on workers. */
-export function place(phase: Phase, folder?: Folder): Placement {
+export function place(phase: Phase, far?: FarExecutor, folder?: Folder): Placement {
   const { source, stages, terminal } = phase;
   const own = sourceUses(source).map(read);
   const steps = [...stages.map((stage) => stageUses(stage).map(read)), (terminal.lambdas?.() ?? []).map(read)];
@@ -104,7 +105,8 @@ export function place(phase: Phase, folder?: Folder): Placement {
   const ops = [...stages.map(({ op }) => op), terminal.args.op];
   const holds = steps.map((readings, at): Hold | undefined => {
     for (const reading of readings) {
-      const objection = objectionTo(reading, all, writers);
+      const objection =
+        objectionTo(reading, all, writers) ?? (reading.isOrderedFold ? undefined : far?.obstacleTo(reading.lambda));
       if (objection) return { ...objection, op: ops[at] };
     }
     return undefined;
@@ -115,7 +117,7 @@ export function place(phase: Phase, folder?: Folder): Placement {
   hold(0, objectionToReadingAhead(phase, own, writers));
 
   const last = stages.length;
-  const canRedo = steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle);
+  const canRedo = steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle ?? far?.obstacleTo(lambda));
   const split = terminal.split?.(folder, canRedo) ?? terminal;
   if (typeof split === 'string') hold(last, { isExempt: true, reason: split });
 

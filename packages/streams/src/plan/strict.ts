@@ -1,5 +1,6 @@
 import { LambdaError } from '@fanfold/workers';
 import { isPlainData, withClosureCache } from '@fanfold/workers/internal';
+import type { FarExecutor } from './far-executor.ts';
 import type { Phase } from './phases.ts';
 import { type Hold, type Placement, place } from './placement.ts';
 import { leavesOf } from './uses.ts';
@@ -44,10 +45,10 @@ export function strictError({ op, reason, variable }: Omit<Hold, 'isExempt'>): L
 }
 
 /** Throws `LambdaError` for the first lambda that could not run on workers. */
-export function assertTravels(phases: readonly Phase[], unavailable: string | undefined): void {
+export function assertTravels(phases: readonly Phase[], unavailable: string | undefined, far?: FarExecutor): void {
   withClosureCache(() => {
     for (const phase of phases) {
-      const placement = place(phase);
+      const placement = place(phase, far);
       const holds = [...placement.holds, foreseenElementHold(phase, placement, Infinity)];
       const fault = holds.find((hold) => hold && !hold.isExempt);
       if (fault) throw strictError(fault);

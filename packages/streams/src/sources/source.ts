@@ -19,7 +19,13 @@ export type Source = { readonly kind: KindName } & (
   | { readonly type: 'generate'; readonly supplier: AnyFunction }
   | { readonly type: 'concat'; readonly parts: readonly Pipeline[] }
   /** Another package's source, such as a file. Its reader's slabs become the engine's own, and are not reused. */
-  | { readonly type: 'external'; readonly size: number | undefined; open(context: ReadContext): Reader }
+  | {
+      readonly type: 'external';
+      readonly size: number | undefined;
+      /** Finds the size for one run's progress, where it is not known beforehand. */
+      measure?(context: ReadContext): Promise<number>;
+      open(context: ReadContext): Reader;
+    }
 );
 
 /** One pass over a source. */
@@ -33,6 +39,7 @@ export interface Reader {
   close(): void | Promise<void>;
 }
 
+/** The same object for every pass of one run. */
 export interface ReadContext {
   readonly options: StreamOptions;
   readonly isParallel: boolean;

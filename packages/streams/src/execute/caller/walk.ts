@@ -1,4 +1,4 @@
-import { type Slab, sliceSlab } from '../../plan/slab.ts';
+import { fetched, isFar, type Slab, sliceSlab } from '../../plan/slab.ts';
 import type { Reader } from '../../sources/source.ts';
 import type { Chain } from './chain.ts';
 import { type Flow, GO, PAUSE, type Pace, STOP, type Steps } from './fiber.ts';
@@ -38,7 +38,7 @@ export function* walk(cursor: Cursor, chain: Chain, pace: Pace, shouldLeave?: ()
       let next = cursor.reader.read(1);
       if (next instanceof Promise) next = (yield next) as Slab | undefined;
       if (!next) return true;
-      cursor.hold(next);
+      cursor.hold(isFar(next) ? ((yield fetched(next)) as Slab) : next);
       continue;
     }
     let flow = chain.run(slab, position, Math.min(slab.length, position + pace.allowance));
@@ -54,6 +54,7 @@ export function* walk(cursor: Cursor, chain: Chain, pace: Pace, shouldLeave?: ()
 
 /** Sends the elements of `slab` from `start` up to `end` through the chain. The result is GO or STOP. */
 export function* walkSlab(slab: Slab, start: number, end: number, chain: Chain, pace: Pace): Steps<Flow> {
+  if (isFar(slab)) return yield* walkSlab((yield fetched(slab)) as Slab, start, end, chain, pace);
   for (let position = start; position < end; ) {
     let flow = chain.run(slab, position, Math.min(end, position + pace.allowance));
     const sent = chain.position - position;

@@ -3,7 +3,7 @@ import { ElementBuffer } from '../../containers/element-buffer.ts';
 import type { Block } from '../../containers/seen-set.ts';
 import { type KindName, kinds, trusts } from '../../plan/kind.ts';
 import type { Stage } from '../../plan/pipeline.ts';
-import { type Slab, shapeOf } from '../../plan/slab.ts';
+import { fetched, isFar, type Slab, shapeOf } from '../../plan/slab.ts';
 import { emit } from '../../terminals/emit.ts';
 import { endOf, type Terminal } from '../../terminals/terminal.ts';
 import { Chain } from '../caller/chain.ts';
@@ -39,7 +39,7 @@ interface EmitOptions {
 async function* checked({ feed, kind }: Inflow): Feed {
   for await (const slab of feed) {
     if (trusts(kind, slab)) yield slab;
-    else yield* admitted(kind, slab as Block);
+    else yield* admitted(kind, isFar(slab) ? await fetched(slab) : (slab as Block));
   }
 }
 

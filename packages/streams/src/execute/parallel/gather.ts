@@ -1,6 +1,6 @@
 // The calling thread's end of a fan-out: it merges partial results, or runs the stages that stayed with it.
 import type { Block } from '../../containers/seen-set.ts';
-import { isRange, type Slab, sliceSlab } from '../../plan/slab.ts';
+import { fetched, isFar, isRange, type Slab, sliceSlab } from '../../plan/slab.ts';
 import { type Folder, REFUSED, type Terminal } from '../../terminals/terminal.ts';
 import type { Chain } from '../caller/chain.ts';
 import { type Flow, GO, PAUSE, type Pace, STOP, type Steps } from '../caller/fiber.ts';
@@ -41,6 +41,7 @@ export function* mergePartials(branch: Branch, terminal: Terminal, { chain, fold
 
 function* pourBlocks(slab: Slab, branch: Branch, { chain, folder }: Rest): Steps<Flow> {
   const { fanOut, inflow, kind, stages } = branch;
+  if (isFar(slab)) slab = (yield fetched(slab)) as Slab;
   for (let start = 0; start < slab.length; start += BLOCK_ELEMENTS) {
     const part = sliceSlab(slab, start, Math.min(slab.length, start + BLOCK_ELEMENTS));
     let flow = folder.acceptBlock?.(isRange(part) ? spelledOut(kind, part) : (part as Block)) as Flow;

@@ -9,7 +9,7 @@ const LOAD_MS = 5;
 /** Runs one segment over a feed of slabs on a backend, and gives the pieces back in encounter order. */
 export class Job {
   readonly #spec: JobSpec;
-  readonly #width: number;
+  readonly #backend: Backend;
   readonly #link: Link;
   readonly #onDone: ((elements: number) => void) | undefined;
   #feed: Feed | undefined;
@@ -30,7 +30,7 @@ export class Job {
   /** `onDone` is told of elements as they are run, in any order. */
   constructor(backend: Backend, spec: JobSpec, onDone?: (elements: number) => void) {
     this.#spec = spec;
-    this.#width = backend.width;
+    this.#backend = backend;
     this.#link = backend.link(spec);
     this.#onDone = onDone;
   }
@@ -89,7 +89,7 @@ export class Job {
   #pump(isStarved: boolean): void {
     try {
       while (!this.#closing && !this.#failure) {
-        const task = this.#calls < this.#width ? this.#nextTask(isStarved) : undefined;
+        const task = this.#calls < this.#backend.width ? this.#nextTask(isStarved) : undefined;
         if (task) this.#call(task);
         else if (!this.#loadMore()) break;
       }
@@ -102,7 +102,7 @@ export class Job {
     const tasks = this.#tasks;
     if (tasks[0]?.isHeadLeftOver) return tasks[0];
     const held = tasks.reduce((total, task) => total + task.heldReplies, 0);
-    const isFull = held > 2 * this.#width && !this.#spec.segment.terminal.isCommutative;
+    const isFull = held > 2 * this.#backend.width && !this.#spec.segment.terminal.isCommutative;
     if (isFull && !(isStarved && tasks[0].calls === 0)) return undefined;
     const stop = tasks.findIndex((task) => task.hasStop);
     const open = tasks.filter(
@@ -114,7 +114,7 @@ export class Job {
   }
 
   #hasRoom(): boolean {
-    return this.#tasks.length < 2 * this.#width && !this.#tasks.some((task) => task.hasStop);
+    return this.#tasks.length < 2 * this.#backend.width && !this.#tasks.some((task) => task.hasStop);
   }
 
   /** Adds a task, or else asks the feed for the next slab. Tells whether it added one. */

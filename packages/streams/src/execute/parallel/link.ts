@@ -11,6 +11,8 @@ export interface JobSettings {
   /** Whether something, here or further on, may end the run early. */
   readonly mayStop: boolean;
   readonly mayCompile: boolean;
+  /** How long a call may keep its thread, where a round trip costs more than a pool's does. */
+  readonly callMs?: number;
 }
 
 export interface JobSpec {
@@ -66,6 +68,8 @@ export interface Load {
   readonly length: number;
   /** Whether several calls may share it out through atomics. */
   readonly isClaimable: boolean;
+  /** The most that the next call should take of a span of `length`, so that other calls can run the rest meanwhile. */
+  portion?(length: number): number;
   call(order: Order): Promise<Reply>;
   /** Says that no call runs on it, and none will. */
   release?(): void;
@@ -84,7 +88,7 @@ export interface Link {
 
 /** Somewhere to run jobs: a pool, the calling thread, or a cluster. */
 export interface Backend {
-  /** How many calls it can run at once. */
+  /** How many calls it can run at once. A cluster's may change during a job. */
   readonly width: number;
   /** Whether its threads see the calling thread's atomics and shared arrays. */
   readonly sharesMemory: boolean;

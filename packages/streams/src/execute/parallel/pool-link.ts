@@ -8,12 +8,12 @@ import {
   type TypedArray,
   toWire,
 } from '@fanfold/workers/internal';
-import { isRange, type Slab, shapeOf, sliceSlab } from '../../plan/slab.ts';
+import { isRange, type RangeSlab, type Slab, shapeOf, sliceSlab } from '../../plan/slab.ts';
 import type { Run } from '../caller/run.ts';
 import { InlineLink } from './inline-link.ts';
 import type { Backend, JobSpec, Link, Load } from './link.ts';
-import source from './program.ts?embedded';
-import type { Carried, Setup, WireOrder, WireReply, WireSlab, Work } from './protocol.ts';
+import { packSetup, STREAM_PROGRAM, unpackReply } from './packing.ts';
+import type { Setup, WireOrder, WireReply, WireSlab } from './protocol.ts';
 import { stage } from './staging.ts';
 
 const MOST_OBJECTS = 16_384;
@@ -39,10 +39,6 @@ export interface PoolUse {
   readonly isForced: boolean;
 }
 
-function opened(value: Carried | undefined, outbox: Outbox): unknown {
-  return value && ('raw' in value ? value.raw : outbox.unpackReply(value.parcel));
-}
-
 /** One job's sessions on a pool: one for each shape of slab, since each shape has its own kernel. */
 class PoolLink implements Link {
   readonly #spec: JobSpec;
@@ -61,7 +57,7 @@ class PoolLink implements Link {
 
   load(slab: Slab, start: number, suggested: number): Load | number {
     if (Array.isArray(slab)) return this.#loadObjects(slab, start, Math.min(suggested, MOST_OBJECTS));
-    const rest = sliceSlab(slab, start) as Exclude<Slab, readonly unknown[]>;
+    const rest = sliceSlab(slab, start) as RangeSlab | TypedArray;
     const line = this.#lineFor(shapeOf(slab));
     if (isRange(rest) && canShare) return this.#loadOf(line, { copied: rest }, rest.length, true);
     if (!isRange(rest) && isShared(rest)) return this.#loadOf(line, { shared: toWire(rest) }, rest.length, true);
@@ -82,16 +78,10 @@ class PoolLink implements Link {
   #lineFor(shape: string): Line {
     const known = this.#lines.get(shape);
     if (known) return known;
-    const { segment, settings, board } = this.#spec;
     const { scheduler } = this.#use;
-    const { name, args } = segment.terminal;
-    const planned = this.#inline.planFor(shape);
-    const tables = planned?.kernel.tables ?? [];
-    const work: Work = { ...segment, terminal: { name, args }, tables, board, isCancelled: this.#isCancelled };
     const outbox = new Outbox();
-    const plan = planned && { tier: planned.tier, covered: planned.covered, code: planned.kernel.code };
-    const setup: Setup = { parcel: outbox.pack(work), plan, settings, width: scheduler.size };
-    const line = { outbox, session: scheduler.open<Setup, WireOrder, WireReply>({ name: 'stream', source }, setup) };
+    const setup = packSetup(this.#spec, this.#inline.planFor(shape), outbox, scheduler.size, this.#isCancelled);
+    const line = { outbox, session: scheduler.open<Setup, WireOrder, WireReply>(STREAM_PROGRAM, setup) };
     this.#lines.set(shape, line);
     return line;
   }
@@ -131,13 +121,7 @@ class PoolLink implements Link {
       isClaimable,
       async call({ claims, ...span }) {
         const handles = claims && { cursor: claims.cursor.toHandle(), stopAt: claims.stopAt.toHandle() };
-        const reply = await session.call({ ...span, slab, claims: handles });
-        const pieces = reply.pieces.map((piece) => ({
-          ...piece,
-          partial: opened(piece.partial, outbox),
-          error: opened(piece.error, outbox),
-        }));
-        return { ...reply, pieces };
+        return unpackReply(await session.call({ ...span, slab, claims: handles }), outbox);
       },
     };
   }

@@ -16,6 +16,8 @@ export interface Work extends Omit<Segment, 'terminal'> {
 }
 
 export interface Setup {
+  /** Holds the receiver's own stand-ins for what the outbox packed first. */
+  readonly prelude?: Parcel;
   /** Holds the {@link Work}. */
   readonly parcel: Parcel;
   readonly plan: (Omit<KernelPlan, 'kernel'> & { readonly code: KernelCode }) | undefined;

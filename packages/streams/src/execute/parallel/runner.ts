@@ -8,8 +8,8 @@ import { TieredFolder } from './tiered-folder.ts';
 
 /** A call gives its worker back after this long, so that queries take turns. */
 const CALL_MS = 10;
-/** Shorter, where something waits for the first results. */
-const EAGER_CALL_MS = 2;
+/** It keeps to this part of that time, where something waits for the first results. */
+const EAGER_SHARE = 0.2;
 /** One element that takes this long before a short-circuit may hold an endless inner stream. */
 const ENDLESS_MS = 250;
 const STRIDES_PER_CLAIM = 16;
@@ -141,7 +141,7 @@ export class Runner {
 
   #isDue({ folder }: TieredFolder, now = performance.now()): boolean {
     const { settings, segment } = this.#setup;
-    const allowed = settings.mayStop && segment.terminal.streams ? EAGER_CALL_MS : CALL_MS;
+    const allowed = (settings.callMs ?? CALL_MS) * (settings.mayStop && segment.terminal.streams ? EAGER_SHARE : 1);
     return now - this.#startedAt > allowed || this.#carried + (folder.weight ?? 0) >= MOST_CARRIED;
   }
 

@@ -30,8 +30,9 @@ function carriedError(error: unknown, inbox: Inbox): Carried {
 }
 
 /** A worker's side of one job. */
-export function serve({ parcel, plan, settings, width }: Setup): Handler<WireOrder, WireReply> {
+export function serve({ prelude, parcel, plan, settings, width }: Setup): Handler<WireOrder, WireReply> {
   const home = new Inbox();
+  if (prelude) home.unpack(prelude);
   const { kind, stages, terminal, tables, board, isCancelled } = home.unpack(parcel) as Work;
   const runner = new Runner({
     segment: { kind, stages, terminal: reviveTerminal(terminal) },

@@ -70,7 +70,7 @@ export class Task {
 
   /** Makes one call, and gives its reply once that is on the account. */
   async call(): Promise<Reply> {
-    const { start, end } = this.#leftovers.shift() ?? { start: 0, end: 0 };
+    const { start, end } = this.#takeLeftover();
     const order: Order = { start, end, sequence: this.#sequence, claims: this.#claims };
     this.calls++;
     const reply = await (this.#load as Load).call(order).finally(() => this.calls--);
@@ -101,6 +101,13 @@ export class Task {
     this.#delivered = piece.end;
     this.#releaseIfSpent();
     return { ...piece, elements: this.#elements };
+  }
+
+  #takeLeftover(): Span {
+    const { start, end } = this.#leftovers.shift() ?? { start: 0, end: 0 };
+    const cut = Math.min(end, start + (this.#load?.portion?.(end - start) ?? Infinity));
+    if (cut < end) this.#leftovers.unshift({ start: cut, end });
+    return { start, end: cut };
   }
 
   #releaseIfSpent(): void {

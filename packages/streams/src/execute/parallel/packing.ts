@@ -1,0 +1,33 @@
+// The calling thread's side of the protocol, whether the workers are a pool's or a cluster's.
+import type { LocalAtomicBoolean } from '@fanfold/atomics';
+import type { Outbox, Program } from '@fanfold/workers/internal';
+import type { KernelPlan } from '../../compile/tiers.ts';
+import type { JobSpec, Reply } from './link.ts';
+import source from './program.ts?embedded';
+import type { Carried, Setup, WireReply, Work } from './protocol.ts';
+
+export const STREAM_PROGRAM: Program = { name: 'stream', source };
+
+export function packSetup(
+  { segment, settings, board }: JobSpec,
+  planned: KernelPlan | undefined,
+  outbox: Outbox,
+  width: number,
+  isCancelled?: LocalAtomicBoolean,
+): Setup {
+  const { name, args } = segment.terminal;
+  const work: Work = { ...segment, terminal: { name, args }, tables: planned?.kernel.tables ?? [], board, isCancelled };
+  const plan = planned && { tier: planned.tier, covered: planned.covered, code: planned.kernel.code };
+  return { parcel: outbox.pack(work), plan, settings, width };
+}
+
+export function unpackReply(reply: WireReply, outbox: Outbox): Reply {
+  const opened = (value: Carried | undefined) =>
+    value && ('raw' in value ? value.raw : outbox.unpackReply(value.parcel));
+  const pieces = reply.pieces.map((piece) => ({
+    ...piece,
+    partial: opened(piece.partial),
+    error: opened(piece.error),
+  }));
+  return { ...reply, pieces };
+}
