@@ -1,4 +1,4 @@
-import { processWide, startThread, threadsUnavailable, uniqueId } from '@fanfold/workers/internal';
+import { processWide, startThread, type Thread, threadsUnavailable, uniqueId } from '@fanfold/workers/internal';
 import { defineOwner, type Owner } from './owner.ts';
 import source from './owner-thread.ts?embedded';
 import { ThreadOwner } from './thread-owner.ts';
@@ -14,8 +14,14 @@ function connect(address: ThreadAddress): ThreadOwner {
 
 defineOwner('thread', connect);
 
-/** A dead owner is never replaced, since its values would silently start again. */
-export function startOwnerThread(): Owner {
+export interface LaunchedOwner {
+  readonly owner: Owner;
+  /** Ends the thread. Calls then fail, for this `cause`. */
+  stop(cause: Error): Promise<void>;
+}
+
+/** Starts a thread on `program`, an embedded module that calls `serveThreads`. Any thread can reach it by its address. */
+export function launchOwner(program: string, settings?: unknown): LaunchedOwner {
   const status = new Int32Array(new SharedArrayBuffer(4));
   const address: ThreadAddress = { kind: 'thread', name: `fanfold.atomics.${uniqueId()}`, status };
   const owner = connect(address);
@@ -23,14 +29,25 @@ export function startOwnerThread(): Owner {
     owner.deathCause = cause;
     Atomics.store(status, 0, DEAD);
   };
+  let thread: Thread | undefined;
   try {
     const obstacle = threadsUnavailable();
     if (obstacle) throw new Error(obstacle);
-    startThread(source, { name: 'fanfold atomics', onDeath }).endpoint.postMessage(address);
+    thread = startThread(program, { name: 'fanfold atomics', onDeath });
+    thread.endpoint.postMessage([address, settings]);
   } catch (error) {
     onDeath(error as Error);
   }
-  return owner;
+  const stop = async (cause: Error): Promise<void> => {
+    onDeath(cause);
+    await thread?.stop();
+  };
+  return { owner, stop };
+}
+
+/** A dead owner is never replaced, since its values would silently start again. */
+export function startOwnerThread(): Owner {
+  return launchOwner(source).owner;
 }
 
 export function defaultOwner(): Owner {

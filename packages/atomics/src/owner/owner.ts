@@ -20,6 +20,8 @@ export interface Request {
   /** The entry expires once no request has named it for this long. Undefined keeps the span that it has. */
   readonly ttlMs: number | undefined;
   readonly command: Command;
+  /** How long its sender waits, after which an owner need not pass it on. */
+  readonly timeoutMs: number;
 }
 
 /** Cloneable, and all that another thread needs to reach the same owner. */

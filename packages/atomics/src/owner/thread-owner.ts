@@ -4,7 +4,7 @@ import { type Remote, wrap } from 'comlink';
 import { ChannelEndpoint } from './channel-endpoint.ts';
 import type { Owner, Request } from './owner.ts';
 import { DEATH_POLL_MS, ThreadLink } from './thread-link.ts';
-import type { DirectReply, DirectRequest, Service, ThreadAddress } from './thread-protocol.ts';
+import type { Answer, DirectReply, DirectRequest, Service, ThreadAddress } from './thread-protocol.ts';
 
 /** How long handing out an address waits for a starting owner. */
 const STARTUP_MS = 5000;
@@ -52,6 +52,7 @@ export class ThreadOwner implements Owner {
     link.post({ direct: request, wantsReply: true } satisfies DirectRequest);
     const text = link.waitFor(() => this.#takeReply(request.id), timeoutMs);
     if (text === undefined) throw this.#failure(timeoutMs);
+    if (typeof text !== 'string') throw new OwnerUnavailableError(text.refusal);
     return text;
   }
 
@@ -63,7 +64,7 @@ export class ThreadOwner implements Owner {
     });
   }
 
-  #takeReply(id: string): string | undefined {
+  #takeReply(id: string): Answer | undefined {
     const { channel } = this.#link;
     for (let message = channel.take(); message !== undefined; message = channel.take()) {
       const { replyTo, text } = message as Partial<DirectReply>;
@@ -81,7 +82,10 @@ export class ThreadOwner implements Owner {
     this.#watch();
     try {
       const texts = await this.#service(calls.map((call) => call.request));
-      for (const [index, call] of calls.entries()) call.resolve(texts[index]);
+      for (const [index, text] of texts.entries()) {
+        if (typeof text === 'string') calls[index].resolve(text);
+        else calls[index].reject(new OwnerUnavailableError(text.refusal));
+      }
     } catch (error) {
       for (const call of calls) call.reject(error as Error);
     }

@@ -18,8 +18,11 @@ export interface Hello {
   readonly bell: Int32Array;
 }
 
+/** An entry's text, or why the store behind the thread refused the request. */
+export type Answer = string | { readonly refusal: string };
+
 /** What the owner exposes through Comlink. */
-export type Service = (requests: Request[]) => string[];
+export type Service = (requests: Request[]) => Answer[] | Promise<Answer[]>;
 
 /** Comlink answers only through promises, so a call that blocks, or wants no reply, goes beside it. */
 export interface DirectRequest {
@@ -29,5 +32,5 @@ export interface DirectRequest {
 
 export interface DirectReply {
   readonly replyTo: string;
-  readonly text: string;
+  readonly text: Answer;
 }

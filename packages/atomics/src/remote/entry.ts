@@ -84,7 +84,7 @@ export class Entry {
   }
 
   #request(command: Command): Request {
-    const { space, name, initial, ttlMs } = this.#terms;
-    return { id: uniqueId(), key: `${space}:${name}`, initial, ttlMs, command };
+    const { space, name, initial, ttlMs, timeoutMs } = this.#terms;
+    return { id: uniqueId(), key: `${space}:${name}`, initial, ttlMs, command, timeoutMs };
   }
 }
