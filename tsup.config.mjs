@@ -15,8 +15,14 @@ export default defineConfig({
   platform: 'node',
   // Entries share chunks, so a class is the same class through each of them.
   splitting: true,
+  // This has Rollup turn the chunks into CommonJS. Otherwise Sucrase does, and breaks a `yield` that follows `??`.
+  treeshake: true,
   removeNodeProtocol: false,
   dts: { entry: libraries },
   clean: true,
   esbuildPlugins: [esbuildEmbed()],
+  esbuildOptions(options, { format }) {
+    if (format !== 'cjs') return;
+    options.define = { ...options.define, 'import.meta.url': '__filename', 'import.meta.resolve': 'undefined' };
+  },
 });
