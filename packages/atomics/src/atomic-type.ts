@@ -28,6 +28,8 @@ export interface AtomicType<V = unknown> {
   /** Checks a value, and gives the text that an owner keeps. */
   encode(value: unknown): string;
   decode(text: string): V;
+  /** An argument as it is now, since the caller may change it before the owner answers. */
+  copy?(argument: unknown): unknown;
   /** Has every method of the type. */
   readonly routes: Readonly<Record<string, Route>>;
 }

@@ -1,4 +1,4 @@
-import { defineTraveller, describeValue, type Passport, TRAVEL } from '@fanfold/workers/internal';
+import { defineTraveller, describeValue, type Passport, TRAVEL } from '@fanfold/workers/threads';
 
 declare const STANDS_FOR: unique symbol;
 

@@ -1,4 +1,4 @@
-export { OwnerUnavailableError } from '@fanfold/workers';
+export { OwnerUnavailableError } from '@fanfold/workers/threads';
 export { DoubleAdder } from './adders/double-adder.ts';
 export { LongAccumulator } from './adders/long-accumulator.ts';
 export { LongAdder } from './adders/long-adder.ts';

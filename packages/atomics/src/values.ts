@@ -1,5 +1,5 @@
 // What may enter an atomic. Each check gives the value in its one normal form.
-import { describeValue } from '@fanfold/workers/internal';
+import { describeValue } from '@fanfold/workers/threads';
 
 export function checkInteger(value: unknown): number {
   if (typeof value !== 'number') throw new TypeError(`Expected a 32-bit integer, not ${describeValue(value)}`);

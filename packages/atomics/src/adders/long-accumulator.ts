@@ -1,4 +1,4 @@
-import { defineTraveller, type Passport, TRAVEL } from '@fanfold/workers/internal';
+import { defineTraveller, type Passport, TRAVEL } from '@fanfold/workers/threads';
 import { assemble } from '../atomic-type.ts';
 import { type AtomicHandle, defineHandle, fromHandle, Portable } from '../handle.ts';
 import { checkFunction, checkLong } from '../values.ts';

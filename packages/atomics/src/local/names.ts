@@ -1,4 +1,4 @@
-import { processWide } from '@fanfold/workers/internal';
+import { processWide } from '@fanfold/workers/threads';
 import { typeOf } from '../atomic-type.ts';
 import { checkName } from '../values.ts';
 

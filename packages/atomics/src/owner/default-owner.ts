@@ -1,4 +1,12 @@
-import { processWide, startThread, type Thread, threadsUnavailable, uniqueId } from '@fanfold/workers/internal';
+import {
+  isMainThread,
+  onThreadExit,
+  processWide,
+  startThread,
+  type Thread,
+  threadsUnavailable,
+  uniqueId,
+} from '@fanfold/workers/threads';
 import { defineOwner, type Owner } from './owner.ts';
 import source from './owner-thread.ts?embedded';
 import { ThreadOwner } from './thread-owner.ts';
@@ -35,6 +43,8 @@ export function launchOwner(program: string, settings?: unknown): LaunchedOwner 
     if (obstacle) throw new Error(obstacle);
     thread = startThread(program, { name: 'fanfold atomics', onDeath });
     thread.endpoint.postMessage([address, settings]);
+    // A worker takes the threads that it started with it, and is not told of their death.
+    if (!isMainThread()) onThreadExit(() => onDeath(new Error('the thread that started it has ended')));
   } catch (error) {
     onDeath(error as Error);
   }

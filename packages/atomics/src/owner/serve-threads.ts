@@ -1,4 +1,4 @@
-import { type Channel, openChannel, parentEndpoint } from '@fanfold/workers/internal';
+import { type Channel, openChannel, parentEndpoint } from '@fanfold/workers/threads';
 import { expose } from 'comlink';
 import { ChannelEndpoint } from './channel-endpoint.ts';
 import {

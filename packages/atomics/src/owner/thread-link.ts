@@ -1,9 +1,11 @@
-import { type Channel, openChannel, startTimer, uniqueId } from '@fanfold/workers/internal';
+import { type Channel, openChannel, startTimer, uniqueId } from '@fanfold/workers/threads';
 import { DEAD, type Hello, SERVING, type ThreadAddress } from './thread-protocol.ts';
 
-/** How often a wait looks up: to go on with the greeting, and then to see whether the owner has died. */
-const GREETING_POLL_MS = 1;
+/** How often a wait looks up to see whether the owner has died. */
 export const DEATH_POLL_MS = 20;
+
+/** Nothing rings when a starting owner is ready to be greeted, so at first a wait looks up often. */
+const greetingPollMs = (waitedMs: number): number => Math.min(1 + waitedMs / 16, DEATH_POLL_MS);
 
 /** One thread's channel to an owner thread. Messages wait here, in order, until the owner is listening. */
 export class ThreadLink {
@@ -52,14 +54,15 @@ export class ThreadLink {
       this.#connect();
       const result = poll();
       if (result !== undefined || leftMs <= 0 || this.isDead) return result;
-      const sliceMs = Math.min(leftMs, this.isConnected ? DEATH_POLL_MS : GREETING_POLL_MS);
+      const sliceMs = Math.min(leftMs, this.isConnected ? DEATH_POLL_MS : greetingPollMs(timeoutMs - leftMs));
       if (Atomics.wait(bell, 0, rings, sliceMs) === 'timed-out') leftMs -= sliceMs;
     }
   }
 
-  #connectInBackground(): void {
+  #connectInBackground(waitedMs = 0): void {
     this.#connect();
-    if (!this.isConnected && !this.isDead) startTimer(GREETING_POLL_MS, () => this.#connectInBackground());
+    const pollMs = greetingPollMs(waitedMs);
+    if (!this.isConnected && !this.isDead) startTimer(pollMs, () => this.#connectInBackground(waitedMs + pollMs));
   }
 
   /** Takes whichever steps of the greeting are possible now. */

@@ -1,5 +1,4 @@
-import { OwnerUnavailableError } from '@fanfold/workers';
-import { startTimer, yieldToEventLoop } from '@fanfold/workers/internal';
+import { OwnerUnavailableError, startTimer, yieldToEventLoop } from '@fanfold/workers/threads';
 import { type Remote, wrap } from 'comlink';
 import { ChannelEndpoint } from './channel-endpoint.ts';
 import type { Owner, Request } from './owner.ts';

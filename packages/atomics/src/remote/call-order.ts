@@ -1,4 +1,4 @@
-import { OwnerUnavailableError } from '@fanfold/workers';
+import { OwnerUnavailableError } from '@fanfold/workers/threads';
 import type { Entry } from './entry.ts';
 import type { Operation } from './operation.ts';
 

@@ -1,4 +1,4 @@
-import { describeValue, uniqueId } from '@fanfold/workers/internal';
+import { describeValue, uniqueId } from '@fanfold/workers/threads';
 import { defaultOwner } from '../owner/default-owner.ts';
 import { type Command, connectTo, type Owner, type OwnerAddress, type Request } from '../owner/owner.ts';
 import { checkName } from '../values.ts';

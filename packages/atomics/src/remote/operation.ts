@@ -43,9 +43,10 @@ function transaction(type: AtomicType, act: (local: object) => unknown): Operati
 
 export function methodCall(type: AtomicType, method: string, args: unknown[]): Operation {
   const route = type.routes[method];
-  const act = (local: object): unknown => perform(local, method, args);
+  const given = route === 'read' ? args : args.map((arg) => type.copy?.(arg) ?? arg);
+  const act = (local: object): unknown => perform(local, method, given);
   if (route === 'transaction') return transaction(type, act);
-  return single(type, route === 'read' ? GET : route(...(args as never[])), act);
+  return single(type, route === 'read' ? GET : route(...(given as never[])), act);
 }
 
 export function invocation(type: AtomicType, fn: (local: never) => unknown, mutate: boolean): Operation {

@@ -1,6 +1,6 @@
 // A remote reference as JSON, which any owner can keep and any runtime can read.
 // Null, booleans, strings and ordinary numbers stand for themselves. All else is `[tag, ...parts]`.
-import { isTypedArray, typedArrayClass, typedArrayName } from '@fanfold/workers/internal';
+import { isTypedArray, typedArrayClass, typedArrayName } from '@fanfold/workers/threads';
 
 type Tree = null | boolean | string | number | Tree[];
 
@@ -119,6 +119,15 @@ export function encodeReference(value: unknown): string {
 
 export function decodeReference<V>(text: string): V {
   return fromTree(JSON.parse(text), []) as V;
+}
+
+export function copyReference(value: unknown): unknown {
+  return typeof value === 'object'
+    ? fromTree(
+        toTree(value, [], (members) => members),
+        [],
+      )
+    : value;
 }
 
 /** Equal in content, whatever the order of keys and members. Primitives compare as by `Object.is`. */

@@ -1,4 +1,4 @@
-import { describeValue } from '@fanfold/workers/internal';
+import { describeValue } from '@fanfold/workers/threads';
 import { type AtomicHandle, defineHandle, Portable } from '../handle.ts';
 import { checkLong } from '../values.ts';
 import { checkOptions, Entry, type EntryState } from './entry.ts';

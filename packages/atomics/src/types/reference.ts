@@ -6,7 +6,7 @@ import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
 import { nameLocal } from '../local/names.ts';
 import { UpdatableAtomic } from '../local/value-atomic.ts';
 import type { RemoteOptions } from '../remote/entry.ts';
-import { decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
+import { copyReference, decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
 import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
 import { defineType } from './define-type.ts';
 import { referenceRoutes } from './routes.ts';
@@ -57,6 +57,7 @@ defineType({
   cell: () => new HeapCell(accept, isDeeplyEqual),
   encode: encodeReference,
   decode: decodeReference,
+  copy: copyReference,
   routes: referenceRoutes(encodeReference),
 });
 

@@ -6,7 +6,7 @@ import { AsyncLocalAtomic, holding } from '../local/local-atomic.ts';
 import { nameLocal } from '../local/names.ts';
 import { checkTagged, StampedAtomic } from '../local/tagged-atomic.ts';
 import type { RemoteOptions } from '../remote/entry.ts';
-import { decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
+import { copyReference, decodeReference, encodeReference, isDeeplyEqual } from '../remote/reference-text.ts';
 import { AsyncRemoteAtomic, openEntry, RemoteAtomic } from '../remote/remote-atomic.ts';
 import { checkInteger } from '../values.ts';
 import { defineType } from './define-type.ts';
@@ -62,6 +62,7 @@ defineType({
   cell: () => new HeapCell(check, isDeeplyEqual),
   encode,
   decode: decodeReference,
+  copy: copyReference,
   routes: { ...taggedRoutes(encode), getStamp: 'read', snapshot: 'read', attemptStamp: 'transaction' },
 });
 

@@ -20,6 +20,11 @@ export function warn(message: string, code: string): void {
   process.emitWarning(message, { type: 'FanfoldWarning', code });
 }
 
+/** Calls `action` as this thread ends, unless another terminates it. */
+export function onThreadExit(action: () => void): void {
+  process.once('exit', action);
+}
+
 /** Resolves once pending timers, messages and I/O have had their turn. */
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));

@@ -14,6 +14,10 @@ function endpointOf(port: MessagePort | Worker): Endpoint {
   };
 }
 
+export function isMainThread(): boolean {
+  return builtin('node:worker_threads').isMainThread;
+}
+
 /** Why this process may not start threads, if it may not. */
 export function threadsUnavailable(): string | undefined {
   const { permission } = process as { permission?: { has(scope: string): boolean } };
