@@ -1,8 +1,22 @@
 import type { TypedArray } from '@fanfold/workers/internal';
+import type { Graph, Numeric } from './graph.ts';
+
+/** Where one of a graph's inputs is. */
+export interface Origin {
+  /** A position among the kernel's tables. Undefined for the stream's own source. */
+  readonly table: number | undefined;
+  /** A column of a table is read this far from the element of the range. */
+  readonly offset: number;
+}
 
 /** A compiled pipeline in a form that survives a structured clone. */
 export interface KernelCode {
+  /** The same for equal graphs. Each thread keeps its WebAssembly modules under it. */
   readonly id: string;
+  readonly graph: Graph;
+  /** The captured numbers. */
+  readonly parameters: readonly Numeric[];
+  readonly origins: readonly Origin[];
 }
 
 export interface Kernel {

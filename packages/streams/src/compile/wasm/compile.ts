@@ -1,9 +1,69 @@
+import { withClosureCache } from '@fanfold/workers/internal';
 import type { Kernel } from './code.ts';
-import type { Compilation, KernelRequest } from './kernel.ts';
+import { hasSimd } from './encode/module.ts';
+import type { Graph } from './graph.ts';
+import type { Compilation, KernelRequest, Setback } from './kernel.ts';
+import { Flow } from './read/flow.ts';
+import { readOutlet, readSource, readStage } from './read/pipeline.ts';
+import { Unsupported } from './read/unsupported.ts';
+import { canPlace } from './run/placement.ts';
 
 export type { Kernel } from './code.ts';
 
+const UNPLACEABLE =
+  'looks values up in more data than can be copied for a kernel; keep all that it looks up in one array from share()';
+
+function kernelOf(
+  { graph: builder, inputs }: Flow,
+  outlet: Pick<Graph, 'totals' | 'columns'>,
+  isScalar: boolean,
+): Kernel {
+  const wiring = { effects: builder.effects, inputs: inputs.inputs, kept: builder.when, ...outlet, isScalar };
+  const id = builder.fingerprint + JSON.stringify(wiring);
+  const code = {
+    id,
+    graph: { nodes: builder.nodes, ...wiring },
+    parameters: builder.parameters,
+    origins: inputs.origins,
+  };
+  return { code, tables: inputs.tables };
+}
+
+function compile(request: KernelRequest): Compilation<Kernel> {
+  const flow = new Flow();
+  let stage = 0;
+  let setback: Setback | undefined;
+  const review = (): void => {
+    if (!canPlace(flow.inputs.inputs, flow.inputs.origins, flow.inputs.tables)) throw new Unsupported(UNPLACEABLE);
+    if (setback || flow.firstLoop === undefined) return;
+    const loop = new Unsupported(
+      'is a loop and so takes one element at a time; a formula or a lookup table takes four',
+    );
+    setback = { stage, reason: loop.blame(flow.firstLoop.trim()).reason };
+  };
+  try {
+    let element = readSource(flow, request);
+    for (; stage < request.stages.length; stage++) {
+      element = readStage(flow, element, request.stages[stage]);
+      review();
+    }
+    const outlet = readOutlet(flow, element, request.outlet);
+    review();
+    const kernel = kernelOf(flow, outlet, setback !== undefined);
+    return setback ? { tier: 'wasm', kernel, setback } : { tier: 'simd', kernel };
+  } catch (error) {
+    if (error instanceof Unsupported) return { tier: 'js', setback: { stage, reason: error.reason } };
+    if (error instanceof RangeError)
+      return { tier: 'js', setback: { stage, reason: 'is nested too deeply to compile' } };
+    throw error;
+  }
+}
+
 /** Compiles a pipeline with its captured values as they stand now, or says what keeps it in JavaScript. */
-export function compileKernel(_request: KernelRequest): Compilation<Kernel> {
-  return { tier: 'js', setback: { stage: 0, reason: 'has no WebAssembly form' } };
+export function compileKernel(request: KernelRequest): Compilation<Kernel> {
+  if (hasSimd()) return withClosureCache(() => compile(request));
+  return {
+    tier: 'js',
+    setback: { stage: request.stages.length, reason: 'needs WebAssembly SIMD, which is not available' },
+  };
 }

@@ -16,12 +16,20 @@ export type KernelStage =
   /** Keeps the elements for which the truthiness of `fn` equals `keep`. */
   | { readonly type: 'filter'; readonly fn: AnyFunction; readonly keep: boolean }
   /** Refuses the block if `fn` is falsy for any element that gets this far. */
-  | { readonly type: 'require'; readonly fn: AnyFunction };
+  | { readonly type: 'require'; readonly fn: AnyFunction }
+  /** Maps each element to the index of its bin, or drops it. The edges are evenly spaced, to well within a bin. */
+  | { readonly type: 'bin'; readonly edges: Float64Array };
 
 /** What a kernel does with the elements that pass its last stage. */
 export type Outlet =
   /** Counts them, and keeps those of their other totals that are asked for. */
-  | { readonly type: 'totals'; readonly sum?: boolean; readonly extremes?: boolean; readonly bits?: '&' | '|' | '^' }
+  | {
+      readonly type: 'totals';
+      readonly sum?: boolean;
+      readonly squares?: boolean;
+      readonly extremes?: boolean;
+      readonly bits?: '&' | '|' | '^';
+    }
   /** Writes each mapping of them to a column, compacted and in order. */
   | { readonly type: 'columns'; readonly columns: readonly Mapping[] };
 
@@ -50,6 +58,8 @@ export interface Totals {
   readonly count: number;
   /** Exact: a bigint for Int and Long; for Double, terms whose exact sum it is. */
   readonly sum: bigint | readonly number[];
+  /** The sum of the squares, in the same form. */
+  readonly squares: bigint | readonly number[];
   readonly min: number | bigint;
   readonly max: number | bigint;
   readonly bits: number | bigint;

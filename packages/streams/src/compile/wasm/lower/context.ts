@@ -1,0 +1,132 @@
+import { Assembler } from '../encode/assembler.ts';
+import { ARRAY_OF_LANE, type Lane } from '../encode/instructions.ts';
+import type { Machine, Mask, Reg } from '../encode/machine.ts';
+import { ScalarMachine } from '../encode/scalar.ts';
+import { VectorMachine } from '../encode/vector.ts';
+import type { Graph, Id, Node, Numeric } from '../graph.ts';
+import { UNIFORMS } from '../header.ts';
+import type { Assumptions } from '../ranges/analysis.ts';
+import type { Range } from '../ranges/range.ts';
+
+/** A number that JavaScript works out from a captured one, and leaves in the header. */
+export interface Uniform {
+  readonly lane: Lane;
+  readonly parameter: number;
+  derive(value: Numeric): Numeric;
+}
+
+/** A function being written. Its parameters are the header's address and the number of elements. */
+export class Routine {
+  readonly assembler = new Assembler();
+  readonly scalar = new ScalarMachine(this.assembler);
+  readonly header: Reg = { lane: 'i32', parts: [0] };
+  readonly length: Reg = { lane: 'i32', parts: [1] };
+  readonly machine: Machine;
+  /** The position in the block of the first lane's element. */
+  readonly index: Reg = this.scalar.accumulator('i32', 0);
+
+  constructor(isScalar: boolean) {
+    this.machine = isScalar ? this.scalar : new VectorMachine(this.scalar, this.header);
+  }
+
+  /** A scalar from the header. */
+  setting(lane: Lane, offset: number): Reg {
+    return this.assembler.hoist(() => this.scalar.load(ARRAY_OF_LANE[lane], this.header, offset));
+  }
+
+  spreadSetting(lane: Lane, offset: number): Reg {
+    return this.assembler.hoist(() => this.machine.spread(this.setting(lane, offset)));
+  }
+
+  /** Writes a loop that runs `body` while `index` is below `end`. */
+  sweep(end: Reg, body: () => void): void {
+    const { assembler, scalar, index } = this;
+    assembler.loop(
+      () => scalar.compare('lt_s', index, end).parts[0],
+      () => {
+        body();
+        scalar.accumulate('add', index, scalar.constant('i32', this.machine.lanes));
+      },
+    );
+  }
+
+  /** Combines the lanes into one scalar. */
+  fold(name: string, value: Reg): Reg {
+    return this.machine.split(value).reduce((a, b) => this.scalar.op(name, a, b));
+  }
+}
+
+/** The state of lowering one graph under one set of assumptions. */
+export class Context extends Routine {
+  readonly graph: Graph;
+  readonly ranges: readonly Range[];
+  readonly assumed: Assumptions;
+  readonly uniforms = new Map<string, Uniform>();
+  /** The variables of the loops. */
+  readonly carried = new Map<Id, Reg>();
+  /** Whether a failed check ends the step at once. A loop must not go on with a wrong value. */
+  readonly failsAtOnce: boolean;
+  /** The lanes that hold an element. */
+  live: Mask = true;
+  readonly #failures = new Map<number, Reg>();
+
+  constructor(graph: Graph, ranges: readonly Range[], assumed: Assumptions) {
+    super(graph.isScalar);
+    this.graph = graph;
+    this.ranges = ranges;
+    this.assumed = assumed;
+    this.failsAtOnce = graph.effects.some(({ type }) => type === 'loop');
+  }
+
+  node(id: Id): Node {
+    return this.graph.nodes[id];
+  }
+
+  /** The constant or parameter whose value a node has, if there is one. */
+  fixed(id: Id): Node | undefined {
+    const node = this.node(id);
+    if (node.op === 'constant' || node.op === 'parameter') return node;
+    if (node.op !== 'toReal' && node.op !== 'wrap' && node.op !== 'narrow') return undefined;
+    const [own, given] = [this.ranges[id], this.ranges[node.args[0]]];
+    const isSame = given.isWhole && !given.mayBeNaN && own.lo <= given.lo && own.hi >= given.hi;
+    return isSame && given.lo > -(2 ** 53) && given.hi < 2 ** 53 ? this.fixed(node.args[0]) : undefined;
+  }
+
+  /** A function of a fixed node's value, as a scalar. `name` tells it from the other functions of that value. */
+  derivedScalar({ value, index }: Node, lane: Lane, name = '', derive = (held: Numeric) => held): Reg {
+    if (index === undefined) return this.scalar.constant(lane, derive(value as Numeric));
+    const key = `${index} ${lane} ${name}`;
+    this.uniforms.set(key, { lane, parameter: index, derive });
+    return this.setting(lane, UNIFORMS + 8 * [...this.uniforms.keys()].indexOf(key));
+  }
+
+  /** The same in every lane. */
+  derived(node: Node, lane: Lane, name = '', derive = (held: Numeric) => held): Reg {
+    if (node.index === undefined) return this.machine.constant(lane, derive(node.value as Numeric));
+    return this.assembler.hoist(() => this.machine.spread(this.derivedScalar(node, lane, name, derive)));
+  }
+
+  /** Makes the step give `status` if any lane of `mask` is true. */
+  fail(status: number, mask: Mask): void {
+    const { machine } = this;
+    if (mask === false) return;
+    if (this.failsAtOnce) {
+      this.returnIf(machine.any(machine.storable(mask)), status);
+      return;
+    }
+    const failures = this.#failures.get(status) ?? machine.accumulator('i32', 0);
+    this.#failures.set(status, failures);
+    machine.accumulate('or', failures, machine.storable(mask));
+  }
+
+  returnIf(condition: Reg, status: number): void {
+    this.assembler.when(condition.parts[0], () => this.assembler.return(this.scalar.constant('i32', status).parts[0]));
+  }
+
+  /** A wrong assumption can trip any other check, so it is reported first. */
+  reportFailures(): void {
+    for (const [status, failures] of [...this.#failures].sort(([a], [b]) => a - b)) {
+      this.returnIf(this.machine.any(failures), status);
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import type { Reg } from '../encode/machine.ts';
+import type { Bounds, Effect, Id, Loop } from '../graph.ts';
+import { Status } from '../header.ts';
+import { trustsDivisor } from '../ranges/analysis.ts';
+import { isExact } from '../ranges/range.ts';
+import type { Context } from './context.ts';
+import { truncatedBits } from './conversions.ts';
+import { formOf, lowBits } from './integers.ts';
+import type { Guards } from './loads.ts';
+import { isZero, maskOf } from './masks.ts';
+import { confine } from './overflow.ts';
+import { realOf } from './reals.ts';
+
+/** A step gives up after this many passes, since a short-circuit may mean that an endless loop is never run. */
+const MOST_PASSES = 2 ** 26;
+
+/** Lowers the checks and the loops, in the order in which JavaScript would meet them. */
+export class Effects {
+  readonly #cx: Context;
+  readonly #guards: Guards;
+  #passesLeft: Reg | undefined;
+
+  constructor(cx: Context, guards: Guards) {
+    this.#cx = cx;
+    this.#guards = guards;
+  }
+
+  lower(effects: readonly Effect[]): void {
+    const cx = this.#cx;
+    for (const effect of effects) {
+      if (effect.type === 'loop') this.#loop(effect);
+      else if (effect.type === 'refuse') cx.fail(Status.refused, maskOf(cx, effect.when));
+      else cx.assembler.remember(`check of ${effect.node}`, () => this.#check(effect.node) ?? true);
+    }
+  }
+
+  #check(id: Id): undefined {
+    const cx = this.#cx;
+    const { op, args, when, bounds } = cx.node(id);
+    if (op === 'column' || op === 'lookup') this.#guards.watch(id);
+    else if (bounds) confine(cx, args[0], bounds, when, Status.refused);
+    else if (trustsDivisor(cx.ranges[args[0]], cx.ranges[args[1]], cx.assumed.level)) {
+      cx.fail(Status.overflowed, cx.machine.both(maskOf(cx, when), isZero(cx, args[1], when)));
+    }
+  }
+
+  /** The node `source` in the form of the loop variable `carried`. */
+  #carry(carried: Id, source: Id, when: Id): Reg {
+    const cx = this.#cx;
+    const range = cx.ranges[carried];
+    if (cx.node(carried).type === 'boolean') return cx.machine.storable(maskOf(cx, source));
+    if (!isExact(range)) return realOf(cx, source);
+    const bounds: Bounds = { lo: BigInt(range.lo), hi: BigInt(range.hi) };
+    const { width } = formOf(cx, carried);
+    confine(cx, source, bounds, when, Status.overflowed);
+    return isExact(cx.ranges[source])
+      ? lowBits(cx, source, width)
+      : truncatedBits(cx, realOf(cx, source), range, width);
+  }
+
+  #loop({ carries, effects, repeats }: Loop): void {
+    const cx = this.#cx;
+    const { machine, scalar, assembler } = cx;
+    this.#passesLeft ??= scalar.accumulator('i32', MOST_PASSES);
+    const passesLeft = this.#passesLeft;
+    const variables = carries.map(({ node, first }) => machine.variable(this.#carry(node, first, cx.node(node).when)));
+    for (const [at, { node }] of carries.entries()) cx.carried.set(node, variables[at]);
+    assembler.loop(
+      () => {
+        this.lower(effects);
+        return machine.any(machine.storable(maskOf(cx, repeats))).parts[0];
+      },
+      () => {
+        // A lane that has left the loop stays as it is, and so repeats its last pass until the others leave too.
+        const goesOn = machine.lanes === 1 || maskOf(cx, repeats);
+        const nexts = carries.map(({ node, next }, at) =>
+          machine.select(goesOn, this.#carry(node, next, repeats), variables[at]),
+        );
+        assembler.assign(
+          variables.flatMap(({ parts }) => parts),
+          nexts.flatMap(({ parts }) => parts),
+        );
+        scalar.accumulate('sub', passesLeft, scalar.constant('i32', 1));
+        cx.returnIf(scalar.compare('eq', passesLeft, scalar.constant('i32', 0)), Status.refused);
+      },
+    );
+  }
+}

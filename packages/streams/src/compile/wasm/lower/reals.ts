@@ -1,0 +1,114 @@
+import type { Mask, Reg } from '../encode/machine.ts';
+import { type Id, INT32, type Node, SAFE } from '../graph.ts';
+import { Status } from '../header.ts';
+import { fits, isExact } from '../ranges/range.ts';
+import type { Context } from './context.ts';
+import { nearestReal } from './conversions.ts';
+import { exponentOf } from './division.ts';
+import { formOf, integerOf } from './integers.ts';
+import { load } from './loads.ts';
+import { maskOf } from './masks.ts';
+import { signedPart } from './overflow.ts';
+
+/** Dekker's product is exact for divisors between these, with a quotient below 2^52. */
+const LEAST_DIVISOR = 1e-100;
+const GREATEST_DIVISOR = 1e100;
+
+/** The nearest double to an exact node, by way of its integer. */
+export function convert(cx: Context, id: Id, when: Id): Reg {
+  const form = formOf(cx, id);
+  const range = fits(cx.ranges[id], form.bounds) ? cx.ranges[id] : signedPart(cx, id);
+  return nearestReal(cx, integerOf(cx, id, form, when), range);
+}
+
+/** The value of a real node, to the last bit and the sign of a zero. */
+export function realOf(cx: Context, id: Id): Reg {
+  return cx.assembler.remember(`f64 of ${id}`, () => {
+    const { machine, ranges } = cx;
+    const node = cx.node(id);
+    const { op, args, when } = node;
+    if (op === 'constant' || op === 'parameter') return cx.derived(node, 'f64');
+    if (op === 'toReal') return convert(cx, args[0], when);
+    if (op === 'column' || op === 'lookup') return load(cx, id);
+    if (op === 'carried') return carried(cx, id);
+    const isSmallInteger = isExact(ranges[id]) && !ranges[id].mayBeMinusZero && fits(ranges[id], INT32);
+    if (isSmallInteger && hasIntegerForm(cx, node)) return convert(cx, id, when);
+    if (op === 'select') return machine.select(maskOf(cx, args[0]), realOf(cx, args[1]), realOf(cx, args[2]));
+    const [a, b] = args.map((arg) => realOf(cx, arg));
+    if (op === 'div') return quotient(cx, a, args[1]);
+    if (op === 'rem') return remainder(cx, id, a, b);
+    if (op === 'min' || op === 'max') return extreme(cx, node, a, b);
+    if (op !== 'round') return b ? machine.op(op, a, b) : machine.op(op, a);
+    const above = machine.op('ceil', a);
+    const isTooFar = machine.compare('lt', a, machine.op('sub', above, machine.like(a, 0.5)));
+    return machine.op('sub', above, machine.keep(isTooFar, machine.like(a, 1)));
+  });
+}
+
+/** Whether lowering it as an integer would not come back here. */
+function hasIntegerForm(cx: Context, { op, args }: Node): boolean {
+  const operands = op === 'select' ? args.slice(1) : args;
+  return op !== 'div' && op !== 'fround' && operands.every((arg) => isExact(cx.ranges[arg]));
+}
+
+function carried(cx: Context, id: Id): Reg {
+  const { machine } = cx;
+  const { when } = cx.node(id);
+  const held = cx.carried.get(id) as Reg;
+  if (held.lane === 'f64') return held;
+  // An integer has lost the sign of its zero.
+  const isZero = cx.ranges[id].mayBeMinusZero && machine.compare('eq', held, machine.like(held, 0));
+  cx.fail(Status.overflowed, isZero && machine.both(maskOf(cx, when), isZero));
+  return convert(cx, id, when);
+}
+
+function quotient(cx: Context, a: Reg, divisor: Id): Reg {
+  const exponent = exponentOf(cx, divisor);
+  if (exponent === undefined || cx.ranges[divisor].mayBeMinusZero) return cx.machine.op('div', a, realOf(cx, divisor));
+  return cx.machine.op('mul', a, cx.machine.like(a, 1 / Number(cx.ranges[divisor].lo)));
+}
+
+/** The full instruction is slow. It is needed only where one operand may be NaN, or a zero of the other sign. */
+function extreme(cx: Context, { op, args }: Node, a: Reg, b: Reg): Reg {
+  const [left, right] = args.map((arg) => cx.ranges[arg]);
+  const mayTie =
+    [left, right].every(({ lo, hi }) => lo <= 0 && hi >= 0) && (left.mayBeMinusZero || right.mayBeMinusZero);
+  if (mayTie || (left.mayBeNaN && right.mayBeNaN)) return cx.machine.op(op, a, b);
+  return left.mayBeNaN ? cx.machine.op(`p${op}`, a, b) : cx.machine.op(`p${op}`, b, a);
+}
+
+/** `a % b` as `a - trunc(a / b) * b`, with the product kept exact. */
+function remainder(cx: Context, id: Id, a: Reg, b: Reg): Reg {
+  const { machine, ranges } = cx;
+  const { args, when } = cx.node(id);
+  const failIf = (status: number, mask: Mask): void => cx.fail(status, machine.both(maskOf(cx, when), mask));
+  const exceeds = (value: Reg, limit: number): Mask => machine.compare('lt', machine.like(a, limit), value);
+  const isRoundable = exponentOf(cx, args[1]) !== undefined || fits(ranges[args[0]], SAFE);
+  if (isExact(ranges[args[1]]) && (isRoundable || cx.assumed.level === 0)) {
+    if (!isRoundable) failIf(Status.overflowed, exceeds(machine.op('abs', a), Number.MAX_SAFE_INTEGER));
+    const times = machine.op('trunc', quotient(cx, a, args[1]));
+    return machine.op('copysign', machine.op('sub', a, machine.op('mul', times, b)), a);
+  }
+  const [size, unit] = [a, b].map((value) => machine.op('abs', value));
+  const times = machine.op('trunc', machine.op('div', size, unit));
+  const isOdd = machine.either(
+    machine.compare('lt', unit, machine.like(a, LEAST_DIVISOR)),
+    exceeds(unit, GREATEST_DIVISOR),
+  );
+  failIf(Status.refused, machine.either(isOdd, exceeds(times, 2 ** 52)));
+  const product = machine.op('mul', times, unit);
+  const rest = machine.op('sub', machine.op('sub', size, product), roundingOfProduct(cx, times, unit, product));
+  const wentPast = machine.compare('lt', rest, machine.like(a, 0));
+  return machine.op('copysign', machine.op('add', rest, machine.keep(wentPast, unit)), a);
+}
+
+/** Dekker's product: halves of 26 bits multiply exactly, which recovers what rounding `a * b` lost. */
+function roundingOfProduct({ machine }: Context, a: Reg, b: Reg, product: Reg): Reg {
+  const [left, right] = [a, b].map((value) => {
+    const spread = machine.op('mul', value, machine.like(value, 2 ** 27 + 1));
+    const high = machine.op('sub', spread, machine.op('sub', spread, value));
+    return [high, machine.op('sub', value, high)];
+  });
+  const [first, ...rest] = left.flatMap((x) => right.map((y) => machine.op('mul', x, y)));
+  return rest.reduce((sum, term) => machine.op('add', sum, term), machine.op('sub', first, product));
+}

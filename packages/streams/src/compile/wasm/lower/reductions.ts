@@ -1,0 +1,110 @@
+import type { Mask, Reg } from '../encode/machine.ts';
+import type { Total } from '../graph.ts';
+import { MOST_ELEMENTS } from '../header.ts';
+import { fits } from '../ranges/range.ts';
+import type { Context } from './context.ts';
+import { gridSum } from './grid-sum.ts';
+import { bitsIn, formOf, integerOf } from './integers.ts';
+import { realOf } from './reals.ts';
+
+/** Folds a node over a block, and leaves the result in a slot of the header. */
+export interface Reduction {
+  add(kept: Mask): void;
+  finish(): void;
+}
+
+const BIT_OPS = { '&': 'and', '|': 'or', '^': 'xor' } as const;
+
+/** Stores scalars one after another, as 64 bits each. */
+function report(cx: Context, slot: number, values: readonly Reg[], sign = 's'): void {
+  for (const [at, value] of values.entries()) {
+    cx.scalar.store(value.lane === 'i32' ? cx.scalar.op(`extend_${sign}`, value) : value, cx.header, slot + 8 * at);
+  }
+}
+
+/**
+ * Keeps the sum that wraps, and the sum of the top 16 bits, which places it exactly.
+ * The slot gets the wrapped sum, a value less than one wrap below the true sum in units of 2^(bits - 16), and `bits`.
+ */
+function integerSum(cx: Context, { node }: Total, slot: number): Reduction {
+  const { machine, scalar } = cx;
+  const form = formOf(cx, node);
+  const bits = bitsIn(form.width);
+  const { lo, hi } = form.bounds;
+  const staysSmall = fits(cx.ranges[node], { lo: 0n, hi: (hi - lo) / BigInt(MOST_ELEMENTS) });
+  const [wrapped, coarse] = [machine.accumulator(form.width, 0), machine.accumulator('i32', 0)];
+  return {
+    add(kept) {
+      const value = machine.keep(kept, integerOf(cx, node, form, cx.graph.kept));
+      machine.accumulate('add', wrapped, value);
+      if (staysSmall) return;
+      const top = value.lane === 'i32' ? value : machine.op('high', value);
+      machine.accumulate('add', coarse, machine.shift(`shr_${form.sign}`, top, 16));
+    },
+    finish: () => report(cx, slot, [cx.fold('add', wrapped), cx.fold('add', coarse), scalar.constant('i32', bits)]),
+  };
+}
+
+/** The slot gets one result for each of `names`, which start from these values. */
+function integerFold(cx: Context, { node }: Total, slot: number, names: readonly string[]): Reduction {
+  const { machine } = cx;
+  const form = formOf(cx, node);
+  const folds = names.map((name) => {
+    const first = { min: form.bounds.hi, max: form.bounds.lo, and: -1n }[name] ?? 0n;
+    const op = name === 'min' || name === 'max' ? `${name}_${form.sign}` : name;
+    return { op, first, held: machine.accumulator(form.width, first) };
+  });
+  return {
+    add(kept) {
+      const value = integerOf(cx, node, form, cx.graph.kept);
+      for (const { op, first, held } of folds) {
+        const neutral = machine.like(value, first);
+        machine.accumulate(op, held, first === 0n ? machine.keep(kept, value) : machine.select(kept, value, neutral));
+      }
+    },
+    finish() {
+      const results = folds.map(({ op, held }) => cx.fold(op, held));
+      report(cx, slot, results, form.sign);
+    },
+  };
+}
+
+/**
+ * The quick minimum and maximum pass over NaN and do not order the zeros, so three more folds tell of those.
+ * The slot gets the minimum, the maximum, the or and the and of all bits, and a word that is not zero after a NaN.
+ */
+function realExtremes(cx: Context, { node }: Total, slot: number): Reduction {
+  const { machine } = cx;
+  const [min, max] = [Infinity, -Infinity].map((first) => machine.accumulator('f64', first));
+  const [some, all] = [0, -1].map((first) => machine.accumulator('i64', first));
+  const notNumbers = machine.accumulator('i32', 0);
+  return {
+    add(kept) {
+      const value = realOf(cx, node);
+      const bits = machine.op('reinterpret', value);
+      // All ones is a NaN, and so is passed over.
+      const filled = machine.op('or', bits, machine.keep(machine.not(kept), machine.like(bits, -1)));
+      machine.accumulate('pmin', min, machine.op('reinterpret', filled));
+      machine.accumulate('pmax', max, machine.op('reinterpret', filled));
+      machine.accumulate('or', some, machine.keep(kept, bits));
+      machine.accumulate('and', all, filled);
+      const isNotNumber = cx.ranges[node].mayBeNaN && machine.not(machine.compare('eq', value, value));
+      machine.accumulate('or', notNumbers, machine.storable(machine.both(kept, isNotNumber)));
+    },
+    finish() {
+      const folds = [cx.fold('min', min), cx.fold('max', max), cx.fold('or', some), cx.fold('and', all)];
+      report(cx, slot, [...folds, cx.fold('or', notNumbers)]);
+    },
+  };
+}
+
+export function reductionOf(cx: Context, total: Total, slot: number): Reduction {
+  const { field, node } = total;
+  const isReal = cx.node(node).type === 'real';
+  if (field === 'extremes')
+    return isReal ? realExtremes(cx, total, slot) : integerFold(cx, total, slot, ['min', 'max']);
+  if (field !== 'sum' && field !== 'squares') return integerFold(cx, total, slot, [BIT_OPS[field]]);
+  if (!isReal) return integerSum(cx, total, slot);
+  const sum = gridSum(cx, slot);
+  return { add: (kept) => sum.add(cx.machine.keep(kept, realOf(cx, node))), finish: sum.finish };
+}

@@ -1,0 +1,114 @@
+import { type Bounds, type Id, INT32, type Op, SAFE, signed, UINT32, unsigned } from '../graph.ts';
+import type { Builder } from './builder.ts';
+import { binary } from './operators.ts';
+import { MOVE_IT, Unsupported } from './unsupported.ts';
+import {
+  bigint,
+  boolean,
+  distribute,
+  fold,
+  known,
+  nodeOf,
+  number,
+  numericOf,
+  realOf,
+  truthOf,
+  typeOf,
+  type Value,
+} from './values.ts';
+
+type BuiltIn = (graph: Builder, args: readonly Value[]) => Value;
+
+const onReals =
+  (make: (graph: Builder, a: Id, b: Id) => Id): BuiltIn =>
+  (graph, args) => {
+    const [a, b] = Array.from({ length: make.length - 1 }, (_, at) => realOf(graph, args[at] ?? known(undefined)));
+    return number(make(graph, a, b));
+  };
+
+const plain = (op: Op): BuiltIn => onReals((graph, a) => graph.op(op, a));
+
+const extreme =
+  (op: Op): BuiltIn =>
+  (graph, args) =>
+    number(args.map((arg) => realOf(graph, arg)).reduce((a, b) => graph.op(op, a, b)));
+
+const wrapping =
+  (boundsOf: (bits: number) => Bounds): BuiltIn =>
+  (graph, [bits, value = known(undefined)]) => {
+    const width = bits.kind === 'known' && Number.isInteger(bits.value) ? (bits.value as number) : 0;
+    if (width < 1 || width > 64) throw new Unsupported('has no fixed width from 1 to 64; give it one');
+    if (typeOf(value) !== 'bigint') throw new Unsupported('takes a bigint; convert the value with BigInt()');
+    return bigint(graph.wrap(nodeOf(graph, value), boundsOf(width)));
+  };
+
+type Test = (graph: Builder, a: Id) => Id;
+
+const isNotANumber: Test = (graph, a) => graph.not(graph.test('eq', a, a));
+const isBelow = (graph: Builder, a: Id, limit: number) => graph.test('lt', graph.op('abs', a), graph.constant(limit));
+const isBounded: Test = (graph, a) => isBelow(graph, a, Infinity);
+const isWhole = (graph: Builder, a: Id, limit: number): Id =>
+  graph.both(graph.test('eq', graph.op('trunc', a), a), isBelow(graph, a, limit));
+
+/** The tests on `Number` are false for all else, where the global ones convert. */
+const numberTest =
+  (test: Test): BuiltIn =>
+  (graph, [value]) =>
+    typeOf(value) === 'number' ? boolean(test(graph, nodeOf(graph, value))) : known(false);
+
+const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
+  'Math.abs': plain('abs'),
+  'Math.floor': plain('floor'),
+  'Math.ceil': plain('ceil'),
+  'Math.trunc': plain('trunc'),
+  'Math.round': plain('round'),
+  'Math.sqrt': plain('sqrt'),
+  'Math.fround': plain('fround'),
+  'Math.min': extreme('min'),
+  'Math.max': extreme('max'),
+  'Math.sign': onReals((graph, a) => {
+    const [zero, one, minusOne] = [0, 1, -1].map((value) => graph.constant(value));
+    // The clamp changes no zero and no NaN. It tells the range analysis how small the result is.
+    const rest = graph.op('trunc', graph.op('max', graph.op('min', a, one), minusOne));
+    return graph.select(graph.test('lt', zero, a), one, graph.select(graph.test('lt', a, zero), minusOne, rest));
+  }),
+  'Math.imul': onReals((graph, a, b) =>
+    graph.toReal(graph.wrap(graph.op('mul', graph.wrap(a, INT32), graph.wrap(b, INT32)), INT32)),
+  ),
+  'Math.clz32': onReals((graph, a) => graph.toReal(graph.op('clz', graph.wrap(a, UINT32)))),
+  'Math.pow': (graph, [base, exponent = known(undefined)]) =>
+    binary(graph, '**', number(realOf(graph, base)), exponent),
+  'BigInt.asIntN': wrapping(signed),
+  'BigInt.asUintN': wrapping(unsigned),
+  Number: (graph, [value]) => number(graph.toReal(numericOf(graph, value).id)),
+  BigInt(graph, [value]) {
+    const id = nodeOf(graph, value);
+    return bigint(typeOf(value) === 'bigint' ? id : graph.narrow(realOf(graph, value), SAFE));
+  },
+  Boolean: (graph, [value]) => truthOf(graph, value),
+  isNaN: (graph, [value]) => boolean(isNotANumber(graph, realOf(graph, value))),
+  isFinite: (graph, [value]) => boolean(isBounded(graph, realOf(graph, value))),
+  'Number.isNaN': numberTest(isNotANumber),
+  'Number.isFinite': numberTest(isBounded),
+  'Number.isInteger': numberTest((graph, a) => isWhole(graph, a, Infinity)),
+  'Number.isSafeInteger': numberTest((graph, a) => isWhole(graph, a, 2 ** 53)),
+};
+
+function complaintAbout(path: string): string {
+  if (/^(Set|Map|Array|TypedArray)\.prototype\./.test(path)) {
+    return 'searches or walks a collection; index a typed array instead, as in `table[x]`';
+  }
+  if (path.startsWith('Math.')) return `has no WebAssembly instruction that rounds as JavaScript does; ${MOVE_IT}`;
+  return `has no WebAssembly form; ${MOVE_IT}`;
+}
+
+/** Calls the built-in function `fn`, whose path is such as "Math.abs". */
+export function callBuiltIn(graph: Builder, path: string, fn: () => unknown, args: readonly Value[]): Value {
+  const mixed = args.findIndex(({ kind }) => kind === 'either');
+  if (mixed >= 0) return distribute(graph, args[mixed], (one) => callBuiltIn(graph, path, fn, args.with(mixed, one)));
+  const builtIn = Object.hasOwn(BUILT_INS, path) ? BUILT_INS[path] : undefined;
+  const isPure = builtIn !== undefined || (path.startsWith('Math.') && path !== 'Math.random');
+  const result = (isPure ? fold(graph, args, fn) : undefined) ?? builtIn?.(graph, args);
+  if (!result) throw new Unsupported(complaintAbout(path));
+  return result;
+}

@@ -1,0 +1,143 @@
+import { type Id, INT32, type Op, UINT32, unsigned } from '../graph.ts';
+import type { Builder } from './builder.ts';
+import { MOVE_IT, Unsupported } from './unsupported.ts';
+import {
+  bigint,
+  boolean,
+  distribute,
+  fold,
+  known,
+  nodeOf,
+  number,
+  numericOf,
+  truthOf,
+  typeOf,
+  type Value,
+} from './values.ts';
+
+const BINARY: Readonly<Record<string, (a: number, b: number) => unknown>> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
+  '**': (a, b) => a ** b,
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '<<': (a, b) => a << b,
+  '>>': (a, b) => a >> b,
+  '>>>': (a, b) => a >>> b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  '===': (a, b) => a === b,
+  // biome-ignore lint/suspicious/noDoubleEquals: this is that operator
+  '==': (a, b) => a == b,
+};
+const UNARY: Readonly<Record<string, (a: number) => unknown>> = { '-': (a) => -a, '+': (a) => +a, '~': (a) => ~a };
+
+const ARITHMETIC: Readonly<Record<string, Op>> = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div', '%': 'rem' };
+const BITWISE: Readonly<Record<string, Op>> = {
+  '&': 'and',
+  '|': 'or',
+  '^': 'xor',
+  '<<': 'shl',
+  '>>': 'shr',
+  '>>>': 'shr',
+};
+const MOST_BIGINT_EXPONENT = 8n;
+
+const isNullish = (value: Value): boolean => value.kind === 'known' && value.value == null;
+
+/** A whole number beside a bigint becomes one, which compares exactly at any size. */
+function comparable(graph: Builder, value: Value, other: Value): Id {
+  const isWhole = value.kind === 'known' && Number.isInteger(value.value);
+  if (!isWhole || typeOf(other) !== 'bigint') return numericOf(graph, value).id;
+  return nodeOf(graph, known(BigInt(value.value as number), value.isCaptured));
+}
+
+function compare(graph: Builder, operator: string, left: Value, right: Value): Value {
+  if (operator === '===' && typeOf(left) !== typeOf(right)) return known(false);
+  if (operator === '===' && left.kind === 'known' && right.kind === 'known') return known(left.value === right.value);
+  if (operator === '==' && (isNullish(left) || isNullish(right))) return known(false);
+  const [a, b] = [comparable(graph, left, right), comparable(graph, right, left)];
+  if (operator.startsWith('=')) return boolean(graph.test('eq', a, b));
+  const op = operator.endsWith('=') ? 'le' : 'lt';
+  return boolean(operator.startsWith('<') ? graph.test(op, a, b) : graph.test(op, b, a));
+}
+
+/** Engines differ in the last bit of a power, except for a square. */
+function power(graph: Builder, base: Value, exponent: Value): Value {
+  const { kind, id } = numericOf(graph, base);
+  const times = exponent.kind === 'known' ? exponent.value : undefined;
+  if (kind === 'number' && times === 2) return number(graph.op('mul', id, id));
+  if (kind === 'bigint' && typeof times === 'bigint' && times >= 0n && times <= MOST_BIGINT_EXPONENT) {
+    let product = graph.constant(1n);
+    for (let done = 0n; done < times; done++) product = done === 0n ? id : graph.op('mul', product, id);
+    return bigint(product);
+  }
+  throw new Unsupported('is a power other than a square; write it with `*`, `<<` or Math.sqrt');
+}
+
+function onNumbers(graph: Builder, operator: string, a: Id, b: Id): Id {
+  if (operator === '%') return graph.checked(graph.op('rem', a, b));
+  if (operator in ARITHMETIC) return graph.op(ARITHMETIC[operator], a, b);
+  const op = BITWISE[operator];
+  const left = graph.wrap(a, operator === '>>>' ? UINT32 : INT32);
+  const result = graph.op(op, left, graph.wrap(b, op === 'shl' || op === 'shr' ? unsigned(5) : INT32));
+  return graph.toReal(op === 'shl' ? graph.wrap(result, INT32) : result);
+}
+
+function onBigints(graph: Builder, operator: string, a: Id, b: Id): Id {
+  if (operator === '>>>') throw new Unsupported('is an error on bigints; write BigInt.asUintN(64, x) >> n');
+  if (operator === '/' || operator === '%') graph.refuse(graph.not(graph.test('truthy', b)));
+  if (operator !== '<<' && operator !== '>>') return graph.op(ARITHMETIC[operator] ?? BITWISE[operator], a, b);
+  const count = graph.valueOf(b) as bigint | undefined;
+  if (count !== undefined && (count < 0n || count > 63n)) {
+    throw new Unsupported('shifts by a count outside 0 to 63; keep the values within 64 bits');
+  }
+  return graph.op(BITWISE[operator], a, graph.narrow(b, unsigned(6)));
+}
+
+function combine(graph: Builder, operator: string, left: Value, right: Value): Value {
+  const folded = fold(graph, [left, right], BINARY[operator]);
+  if (folded) return folded;
+  if (operator === '**') return power(graph, left, right);
+  if (!(operator in ARITHMETIC || operator in BITWISE)) return compare(graph, operator, left, right);
+  const [a, b] = [numericOf(graph, left), numericOf(graph, right)];
+  if (a.kind !== b.kind) throw new Unsupported('mixes a bigint and a number; convert one with BigInt() or Number()');
+  return { kind: a.kind, id: (a.kind === 'number' ? onNumbers : onBigints)(graph, operator, a.id, b.id) };
+}
+
+export function binary(graph: Builder, operator: string, left: Value, right: Value): Value {
+  if (operator.startsWith('!')) return unary(graph, '!', binary(graph, `=${operator.slice(1)}`, left, right));
+  if (!(operator in BINARY)) throw new Unsupported(`works on objects; ${MOVE_IT}`);
+  return distribute(graph, left, (a) => distribute(graph, right, (b) => combine(graph, operator, a, b)));
+}
+
+export function unary(graph: Builder, operator: string, operand: Value): Value {
+  if (operator === 'void') return known(undefined);
+  if (operator === '!') {
+    const truth = truthOf(graph, operand);
+    return truth.kind === 'known' ? known(!truth.value) : boolean(graph.not(nodeOf(graph, truth)));
+  }
+  return distribute(graph, operand, (value) => {
+    if (operator === 'typeof') return known(typeOf(value));
+    if (!(operator in UNARY)) throw new Unsupported(`changes an object; ${MOVE_IT}`);
+    const folded = fold(graph, [value], UNARY[operator]);
+    if (folded) return folded;
+    const numeric = numericOf(graph, value);
+    const isBig = numeric.kind === 'bigint';
+    if (operator === '~') return binary(graph, '^', numeric, known(isBig ? -1n : -1));
+    if (operator === '-') return { kind: numeric.kind, id: graph.op('neg', numeric.id) };
+    if (isBig) throw new Unsupported('is an error on a bigint; write Number(x)');
+    return numeric;
+  });
+}
+
+/** Whether `??` goes on to its right side. */
+export function lacksValue(graph: Builder, value: Value): Value {
+  return distribute(graph, value, (one) => known(isNullish(one)));
+}

@@ -1,0 +1,121 @@
+import { ARRAYS, type Graph, type Id, INT32, INT64, SAFE, type Total, UINT32 } from '../graph.ts';
+import type { KernelRequest, KernelStage, Mapping, NumericKind, Outlet } from '../kernel.ts';
+import type { Builder } from './builder.ts';
+import { call } from './calls.ts';
+import type { Flow } from './flow.ts';
+import { Unsupported } from './unsupported.ts';
+import { bigint, distribute, known, nodeOf, number, truthOf, typeOf, type Value } from './values.ts';
+
+const COLUMN_ARRAYS = { int: 'Int32Array', long: 'BigInt64Array', double: 'Float64Array' };
+
+/** Between these magnitudes, a square is the sum of two doubles. */
+const LEAST_SPLIT = 1e-130;
+const GREATEST_SPLIT = 1e140;
+
+/** An element of a stream. Its node is a real in a Double stream, and otherwise an integer. */
+export interface Element {
+  readonly kind: NumericKind;
+  readonly id: Id;
+}
+
+function admit(graph: Builder, value: Value, kind: NumericKind): Element {
+  const admitted = distribute(graph, value, (one) => {
+    const type = typeOf(one);
+    if (type === 'undefined' && value.kind === 'either') {
+      graph.refuse();
+      return known(kind === 'double' ? 0 : 0n);
+    }
+    if (type !== 'number' && (type !== 'bigint' || kind !== 'long')) {
+      const wanted = kind === 'long' ? 'bigint' : 'number';
+      throw new Unsupported(`gives a value of type ${type}, and only a ${wanted} is compiled here; return a ${wanted}`);
+    }
+    const id = nodeOf(graph, one);
+    if (kind === 'double') return number(id);
+    return bigint(graph.narrow(id, kind === 'int' ? INT32 : type === 'bigint' ? INT64 : SAFE));
+  });
+  return { kind, id: nodeOf(graph, admitted) };
+}
+
+const valueOfElement = (graph: Builder, { kind, id }: Element): Value =>
+  kind === 'long' ? bigint(id) : number(graph.toReal(id));
+
+function applyMapping(flow: Flow, element: Element, { fn, to, seed }: Mapping): Element {
+  const value = valueOfElement(flow.graph, element);
+  if (fn) return admit(flow.graph, call(flow, known(fn), seed === undefined ? [value] : [known(seed), value]), to);
+  return admit(flow.graph, to === 'double' ? number(flow.graph.toReal(element.id)) : value, to);
+}
+
+export function readSource({ graph, inputs }: Flow, { source, kind }: KernelRequest): Element {
+  if (source in ARRAYS) return admit(graph, inputs.source(source), kind);
+  if (source !== 'range') throw new Unsupported('reads an ordinary array; use a typed array, best from share()');
+  const position = graph.add('position', 'integer', []);
+  return { kind, id: kind === 'double' ? graph.toReal(position) : position };
+}
+
+/** Finds the edge nearest to the value by arithmetic, and lets the edge itself decide on which side the value is. */
+function findBin({ graph, inputs }: Flow, element: Element, edges: Float64Array): Element {
+  const bins = edges.length - 1;
+  const value = graph.toReal(element.id);
+  const [min, max, scale] = [edges[0], edges[bins], bins / (edges[bins] - edges[0])].map((x) => graph.parameter(x));
+  graph.path = [...graph.path, graph.both(graph.test('le', min, value), graph.test('le', value, max))];
+  const place = graph.op('add', graph.op('mul', graph.op('sub', value, min), scale), graph.constant(0.5));
+  const nearest = graph.narrow(graph.op('floor', place), INT32);
+  const edge = nodeOf(graph, inputs.member(known(edges.with(bins, Infinity)), bigint(nearest)));
+  const below = graph.select(graph.test('lt', value, edge), graph.constant(1n), graph.constant(0n));
+  return { kind: 'int', id: graph.wrap(graph.op('sub', nearest, below), INT32) };
+}
+
+export function readStage(flow: Flow, element: Element, stage: KernelStage): Element {
+  const { graph } = flow;
+  if (stage.type === 'map') return applyMapping(flow, element, stage);
+  if (stage.type === 'bin') return findBin(flow, element, stage.edges);
+  const result = distribute(graph, call(flow, known(stage.fn), [valueOfElement(graph, element)], true), (one) => {
+    // It may be a promise, which is an error.
+    if (one.kind === 'known' && typeof one.value === 'object' && one.value) graph.refuse();
+    return truthOf(graph, one);
+  });
+  const holds = nodeOf(graph, result);
+  if (stage.type === 'require') graph.refuse(graph.not(holds));
+  else graph.path = [...graph.path, stage.keep ? holds : graph.not(holds)];
+  return element;
+}
+
+/** Totals whose sum is exactly that of the squares. */
+function squaresOf(graph: Builder, { kind, id }: Element): Total[] {
+  const field = 'squares';
+  const times = (a: Id, b: Id): Id => graph.op('mul', a, b);
+  if (kind === 'int') return [{ field, node: times(id, id) }];
+  if (kind === 'long') {
+    const [high, low] = [graph.op('shr', id, graph.constant(32n)), graph.wrap(id, UINT32)];
+    return [
+      { field, node: times(high, high), shift: 64 },
+      { field, node: times(high, low), shift: 33 },
+      { field, node: times(low, low) },
+    ];
+  }
+  const size = graph.op('abs', id);
+  const isTiny = graph.both(graph.test('truthy', id), graph.test('lt', size, graph.constant(LEAST_SPLIT)));
+  graph.refuse(graph.either(isTiny, graph.test('lt', graph.constant(GREATEST_SPLIT), size)));
+  // Dekker's product: halves of 26 bits multiply exactly, which recovers what the rounded square lost.
+  const spread = times(id, graph.constant(2 ** 27 + 1));
+  const high = graph.op('sub', spread, graph.op('sub', spread, id));
+  const low = graph.op('sub', id, high);
+  const square = times(id, id);
+  const terms = [graph.op('sub', times(high, high), square), times(graph.op('add', high, high), low), times(low, low)];
+  return [square, terms.reduce((a, b) => graph.op('add', a, b))].map((node) => ({ field, node }));
+}
+
+export function readOutlet(flow: Flow, element: Element, outlet: Outlet): Pick<Graph, 'totals' | 'columns'> {
+  if (outlet.type === 'columns') {
+    const columns = outlet.columns.map((mapping) => ({
+      node: applyMapping(flow, element, mapping).id,
+      array: COLUMN_ARRAYS[mapping.to],
+    }));
+    return { totals: [], columns };
+  }
+  const totals = outlet.squares ? squaresOf(flow.graph, element) : [];
+  if (outlet.sum) totals.push({ field: 'sum', node: element.id });
+  if (outlet.extremes) totals.push({ field: 'extremes', node: element.id });
+  if (outlet.bits) totals.push({ field: outlet.bits, node: element.id });
+  return { totals, columns: [] };
+}

@@ -1,0 +1,108 @@
+import { type TypedArray, typedArrayClass } from '@fanfold/workers/internal';
+import type { RangeSlab } from '../../../plan/slab.ts';
+import type { KernelCode } from '../code.ts';
+import { ARRAYS, type Bounds } from '../graph.ts';
+import { COLUMN_ADDRESSES, FIRST_POSITION, MOST_ELEMENTS, MOST_SUMMED_DOUBLES, UNIFORMS } from '../header.ts';
+import type { KernelRun, Totals } from '../kernel.ts';
+import { classOfParameter, sizeClass } from '../ranges/range.ts';
+import type { Expectations } from './expectations.ts';
+import { Feed, isInPlace } from './feed.ts';
+import { Ledger } from './ledger.ts';
+import { BLOCK_BYTES } from './placement.ts';
+import type { Scratch } from './scratch.ts';
+import { type Exports, sumsReals, variantOf } from './variants.ts';
+
+/** Blocks that pass through scratch are kept this small, so that they are still in the cache when they are read. */
+const CACHED_BYTES = (3 * BLOCK_BYTES) / 4;
+
+function blockLengthOf({ graph }: KernelCode, scratch: Scratch, arrays: readonly TypedArray[]): number {
+  const copied = graph.inputs.filter(({ access }, index) => access === 'column' && !isInPlace(scratch, arrays[index]));
+  const leftovers = sumsReals(graph) ? 8 * graph.totals.length : 0;
+  const bytes = [...copied, ...graph.columns].reduce((sum, { array }) => sum + ARRAYS[array].bytes, leftovers);
+  const most = leftovers > 0 ? MOST_SUMMED_DOUBLES : MOST_ELEMENTS;
+  return Math.min(most, 2 ** Math.floor(Math.log2(CACHED_BYTES / bytes)));
+}
+
+export class BoundKernel implements KernelRun {
+  readonly blockLength: number;
+  readonly columns: readonly TypedArray[];
+  readonly #code: KernelCode;
+  readonly #scratch: Scratch;
+  readonly #expectations: Expectations;
+  readonly #feeds: readonly Feed[];
+  readonly #ledger: Ledger;
+  /** The first element, where the slab is a range. */
+  readonly #first: bigint | undefined;
+  readonly #positions: Bounds;
+  #exports: Exports | undefined;
+
+  constructor(
+    code: KernelCode,
+    range: RangeSlab | undefined,
+    arrays: readonly TypedArray[],
+    scratch: Scratch,
+    expectations: Expectations,
+  ) {
+    const { graph, origins } = code;
+    const blockLength = blockLengthOf(code, scratch, arrays);
+    const first = BigInt(range?.first ?? 0);
+    this.blockLength = blockLength;
+    this.#code = code;
+    this.#scratch = scratch;
+    this.#expectations = expectations;
+    this.#first = range && first;
+    this.#positions = sizeClass(first, first + BigInt(Math.max((range?.length ?? 0) - 1, 0)));
+    this.#feeds = graph.inputs.map(
+      (input, index) =>
+        new Feed(scratch, index, input, arrays[index], Number(first) + origins[index].offset, blockLength),
+    );
+    this.columns = graph.columns.map(({ array }, index) => {
+      const address = scratch.allocate(blockLength * ARRAYS[array].bytes);
+      scratch.header.setUint32(COLUMN_ADDRESSES + 4 * index, address, true);
+      return new (typedArrayClass(array))(scratch.memory.buffer, address, blockLength);
+    });
+    this.#ledger = new Ledger(graph, scratch, blockLength);
+    this.#adopt();
+  }
+
+  step(start: number, end: number): number {
+    const { header, address } = this.#scratch;
+    for (const feed of this.#feeds) if (!feed.advance(start, end)) return -1;
+    if (this.#first !== undefined) header.setBigInt64(FIRST_POSITION, this.#first + BigInt(start), true);
+    while (this.#exports) {
+      const count = this.#exports.step(address, end - start);
+      if (count >= 0) {
+        const outcome = this.#ledger.enter(this.#exports, end - start, count);
+        if (outcome !== 'again') return outcome === 'done' ? count : -1;
+      } else if (this.#expectations.widen(count, (input) => this.#feeds[input].block(start, end))) {
+        this.#adopt();
+      } else {
+        break;
+      }
+    }
+    return -1;
+  }
+
+  takeTotals(): Totals {
+    return this.#ledger.take();
+  }
+
+  release(): void {
+    this.#scratch.release();
+  }
+
+  /** Changes to the variant for what is now expected. */
+  #adopt(): void {
+    const { parameters } = this.#code;
+    const { header, memory, home } = this.#scratch;
+    const { inputs, level } = this.#expectations;
+    const assumed = { parameters: parameters.map(classOfParameter), positions: this.#positions, inputs, level };
+    const variant = variantOf(this.#code, assumed);
+    this.#exports = variant?.exportsFor(memory, home !== undefined);
+    for (const [index, { lane, parameter, derive }] of (variant?.uniforms ?? []).entries()) {
+      const value = derive(parameters[parameter]);
+      if (lane === 'f64') header.setFloat64(UNIFORMS + 8 * index, Number(value), true);
+      else header.setBigInt64(UNIFORMS + 8 * index, BigInt(value), true);
+    }
+  }
+}

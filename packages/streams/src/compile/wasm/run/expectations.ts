@@ -1,0 +1,61 @@
+import type { TypedArray } from '@fanfold/workers/internal';
+import { ARRAYS, type Bounds, type Graph } from '../graph.ts';
+import { Status } from '../header.ts';
+import { LAST_LEVEL } from '../ranges/analysis.ts';
+import { greatest, least, sizeClass } from '../ranges/range.ts';
+
+const SAMPLES = 64;
+/** A guess that fails grows at least this many times, so that it fails only a few times. */
+const GROWTH = 4n;
+
+function extentOf(values: TypedArray, start: number, end: number, stride: number): Bounds {
+  let lo = values[start] ?? 0;
+  let hi = lo;
+  for (let at = start; at < end; at += stride) {
+    if (values[at] < lo) lo = values[at];
+    if (values[at] > hi) hi = values[at];
+  }
+  return { lo: BigInt(lo), hi: BigInt(hi) };
+}
+
+/** What one thread has learnt of a query's data. It starts hopeful, and widens whenever a block proves it wrong. */
+export class Expectations {
+  level = 0;
+  /** The bounds of each input, where they are narrower than those of its type. */
+  readonly inputs: (Bounds | undefined)[];
+  readonly #graph: Graph;
+
+  constructor(graph: Graph, arrays: readonly TypedArray[]) {
+    this.#graph = graph;
+    this.inputs = arrays.map((values, index) => {
+      // Narrower types leave room enough as they are.
+      const { bounds, bytes } = ARRAYS[graph.inputs[index].array];
+      if (!bounds || bytes < 4) return undefined;
+      return this.#guess(index, extentOf(values, 0, values.length, Math.ceil(values.length / SAMPLES)));
+    });
+  }
+
+  /** Learns from a step's status, and gives whether the block is worth another try. */
+  widen(status: number, blockOf: (input: number) => TypedArray | undefined): boolean {
+    if (status === Status.refused) return false;
+    if (status === Status.overflowed) {
+      if (this.level === LAST_LEVEL) return false;
+      this.level++;
+      return true;
+    }
+    const index = Status.misjudged - status;
+    const held = this.inputs[index];
+    const block = blockOf(index);
+    const met = block && extentOf(block, 0, block.length, 1);
+    this.inputs[index] =
+      held && met && this.#guess(index, { lo: least(met.lo, held.lo), hi: greatest(met.hi, GROWTH * held.hi) });
+    return held !== undefined;
+  }
+
+  #guess(index: number, { lo, hi }: Bounds): Bounds | undefined {
+    const guess = sizeClass(lo, hi);
+    const whole = ARRAYS[this.#graph.inputs[index].array].bounds as Bounds;
+    const cut = { lo: greatest(guess.lo, whole.lo), hi: least(guess.hi, whole.hi) };
+    return cut.hi - cut.lo < whole.hi - whole.lo ? cut : undefined;
+  }
+}
