@@ -1,3 +1,4 @@
+import type { Totals } from '../compile/wasm/kernel.ts';
 import { ExactSum, type SumParts } from './exact-sum.ts';
 import { nearestDouble, toUnits, UNIT_EXPONENT } from './rounding.ts';
 
@@ -47,6 +48,14 @@ export class Moments {
     } else if (magnitude > 0 && magnitude < Infinity) {
       this.extremeSquares += toUnits(element) ** 2n;
     }
+  }
+
+  addTotals({ count, sum, squares }: Totals): void {
+    this.count += count;
+    if (typeof sum === 'bigint') this.wholeSum += sum;
+    else for (const term of sum) this.sum.add(term);
+    if (typeof squares === 'bigint') this.wholeSquares += squares;
+    else for (const term of squares) this.squares.add(term);
   }
 
   merge(parts: MomentParts): void {

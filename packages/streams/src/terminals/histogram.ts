@@ -1,5 +1,5 @@
 import { GO } from '../execute/caller/fiber.ts';
-import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts';
+import { defineTerminal, type TerminalArgs, type TerminalBehaviour } from './terminal.ts';
 
 /** Bin `i` counts the values from `edges[i]` up to `edges[i + 1]`. The last bin includes its upper edge. */
 export interface Histogram {
@@ -13,6 +13,8 @@ interface HistogramArgs extends TerminalArgs {
   readonly max: number;
 }
 
+const MOST_COMPILED_BINS = 2 ** 15;
+
 function edgesOf({ bins, min, max }: HistogramArgs): Float64Array {
   const overflows = !Number.isFinite((max - min) * bins);
   const edgeAt = (index: number): number =>
@@ -22,9 +24,20 @@ function edgesOf({ bins, min, max }: HistogramArgs): Float64Array {
   return edges;
 }
 
+/** Whether a kernel can find the bins: they are few enough to copy, and far wider than the rounding of their edges. */
+function hasEvenBins({ bins, min, max }: HistogramArgs): boolean {
+  const width = (max - min) / bins;
+  return bins <= MOST_COMPILED_BINS && width > 1e-300 && width < 1e300 && width > 2 ** -40 * Math.max(-min, max);
+}
+
+function kernelOf(args: HistogramArgs): TerminalBehaviour<Histogram>['kernel'] {
+  if (!hasEvenBins(args)) return undefined;
+  return { stages: [{ type: 'bin', edges: edgesOf(args) }], outlet: { type: 'columns', columns: [{ to: 'int' }] } };
+}
+
 export const histogram = defineTerminal('histogram', (args: HistogramArgs) => ({
   isCommutative: true,
-  kernel: elementsOutlet(args.kind),
+  kernel: kernelOf(args),
   start() {
     const { bins, min, max } = args;
     const edges = edgesOf(args);
@@ -44,7 +57,7 @@ export const histogram = defineTerminal('histogram', (args: HistogramArgs) => ({
         return GO;
       },
       acceptColumns([column], count) {
-        for (let index = 0; index < count; index++) add(Number(column[index]));
+        for (let index = 0; index < count; index++) counts[(column as Int32Array)[index]]++;
         return GO;
       },
       take() {

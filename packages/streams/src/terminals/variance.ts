@@ -9,6 +9,7 @@ interface VarianceArgs extends TerminalArgs {
 
 export const variance = defineTerminal('variance', ({ op, kind, isPopulation }: VarianceArgs) => ({
   isCommutative: true,
+  kernel: { outlet: { type: 'totals', sum: true, squares: true } },
   start() {
     let moments = new Moments();
     return {
@@ -17,6 +18,7 @@ export const variance = defineTerminal('variance', ({ op, kind, isPopulation }: 
         else moments.add(x);
         return GO;
       },
+      acceptTotals: (totals) => moments.addTotals(totals),
       take() {
         const parts = moments.parts();
         moments = new Moments();

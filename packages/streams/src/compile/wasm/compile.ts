@@ -13,12 +13,8 @@ export type { Kernel } from './code.ts';
 const UNPLACEABLE =
   'looks values up in more data than can be copied for a kernel; keep all that it looks up in one array from share()';
 
-function kernelOf(
-  { graph: builder, inputs }: Flow,
-  outlet: Pick<Graph, 'totals' | 'columns'>,
-  isScalar: boolean,
-): Kernel {
-  const wiring = { effects: builder.effects, inputs: inputs.inputs, kept: builder.when, ...outlet, isScalar };
+function kernelOf({ graph: builder, inputs }: Flow, outlet: Pick<Graph, 'totals' | 'columns'>): Kernel {
+  const wiring = { effects: builder.effects, inputs: inputs.inputs, kept: builder.when, ...outlet };
   const id = builder.fingerprint + JSON.stringify(wiring);
   const code = {
     id,
@@ -37,7 +33,7 @@ function compile(request: KernelRequest): Compilation<Kernel> {
     if (!canPlace(flow.inputs.inputs, flow.inputs.origins, flow.inputs.tables)) throw new Unsupported(UNPLACEABLE);
     if (setback || flow.firstLoop === undefined) return;
     const loop = new Unsupported(
-      'is a loop and so takes one element at a time; a formula or a lookup table takes four',
+      'is a loop, and runs in SIMD only while neighbouring elements keep in step; a formula or a lookup table always does',
     );
     setback = { stage, reason: loop.blame(flow.firstLoop.trim()).reason };
   };
@@ -49,7 +45,7 @@ function compile(request: KernelRequest): Compilation<Kernel> {
     }
     const outlet = readOutlet(flow, element, request.outlet);
     review();
-    const kernel = kernelOf(flow, outlet, setback !== undefined);
+    const kernel = kernelOf(flow, outlet);
     return setback ? { tier: 'wasm', kernel, setback } : { tier: 'simd', kernel };
   } catch (error) {
     if (error instanceof Unsupported) return { tier: 'js', setback: { stage, reason: error.reason } };

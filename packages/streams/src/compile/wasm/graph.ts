@@ -115,8 +115,13 @@ export interface Graph {
   readonly kept: Id;
   readonly totals: readonly Total[];
   readonly columns: readonly { readonly node: Id; readonly array: string }[];
-  readonly isScalar: boolean;
 }
+
+/** Whether a total is a sum of doubles. */
+export const isRealSum = ({ nodes }: Graph, { field, node }: Total): boolean =>
+  field !== 'extremes' && nodes[node].type === 'real';
+
+export const sumsReals = (graph: Graph): boolean => graph.totals.some((total) => isRealSum(graph, total));
 
 export const signed = (bits: number): Bounds => ({ lo: -(1n << BigInt(bits - 1)), hi: (1n << BigInt(bits - 1)) - 1n });
 export const unsigned = (bits: number): Bounds => ({ lo: 0n, hi: (1n << BigInt(bits)) - 1n });

@@ -5,6 +5,8 @@ export const NARROW_SHUFFLES = 0;
 export const WIDE_SHUFFLES = 256;
 /** The first element of the block, for a range. 64 bits. */
 export const FIRST_POSITION = 320;
+/** How many passes a step's loops made in vectors, and then how many lanes were at work in them. 32 bits each. */
+export const PASSES = 328;
 /** The address of each input: the block's first element for a column, and element 0 for a lookup. */
 export const INPUT_ADDRESSES = 384;
 export const MOST_INPUTS = 32;

@@ -26,6 +26,10 @@ export class Assembler {
     return made;
   }
 
+  replace(key: string, value: unknown): void {
+    this.#scoped.set(key, value);
+  }
+
   /** What `write` computes is not known after it, since control may pass it by. */
   scope(write: () => void): void {
     const outer = new Map(this.#scoped);

@@ -6,6 +6,8 @@ import type { Lane } from './instructions.ts';
 export interface Reg {
   readonly lane: Lane;
   readonly parts: readonly Local[];
+  /** Set where all lanes of a vector are known to hold this scalar. */
+  readonly scalar?: () => Reg;
 }
 
 /** A truth for each lane, or one that is known for all. */
@@ -52,8 +54,8 @@ export abstract class Machine {
   abstract constant(lane: Lane, value: Numeric): Reg;
   /** A scalar in every lane. */
   abstract spread(scalar: Reg): Reg;
-  /** 0, 1, 2 and so on. */
-  abstract ordinals(lane: Lane): Reg;
+  /** The numbers of the lanes, counted from `first`. */
+  abstract ordinals(lane: Lane, first?: number): Reg;
   /** Each lane as a scalar. */
   abstract split(value: Reg): Reg[];
   /** `count` is the same for all lanes: a number, or a scalar i32. */

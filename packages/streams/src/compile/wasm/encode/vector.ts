@@ -47,18 +47,22 @@ export class VectorMachine extends Machine {
   }
 
   constant(lane: Lane, value: Numeric): Reg {
-    return this.#constants(lane, [value, value, value, value]);
+    return { ...this.#constants(lane, [value, value, value, value]), scalar: () => this.#scalar.constant(lane, value) };
   }
 
-  ordinals(lane: Lane): Reg {
-    return this.#constants(lane, [0, 1, 2, 3]);
+  ordinals(lane: Lane, first = 0): Reg {
+    return this.#constants(lane, [first, first + 1, first + 2, first + 3]);
   }
 
   spread({ lane, parts }: Reg): Reg {
-    return this.#make(lane, () => this.#emit(simd(OPCODES[lane].splat), parts, 2));
+    return {
+      ...this.#make(lane, () => this.#emit(simd(OPCODES[lane].splat), parts, 2)),
+      scalar: () => ({ lane, parts }),
+    };
   }
 
-  split({ lane, parts }: Reg): Reg[] {
+  split({ lane, parts, scalar }: Reg): Reg[] {
+    if (scalar) return Array.from({ length: this.lanes }, scalar);
     const indexes = lane === 'i32' ? [0, 1, 2, 3] : [0, 1];
     return parts.flatMap((part) =>
       indexes.map((index) => ({

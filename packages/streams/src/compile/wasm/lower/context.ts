@@ -38,14 +38,14 @@ export class Routine {
     return this.assembler.hoist(() => this.machine.spread(this.setting(lane, offset)));
   }
 
-  /** Writes a loop that runs `body` while `index` is below `end`. */
-  sweep(end: Reg, body: () => void): void {
+  /** Writes a loop that runs `body`, which takes `copies` sets of lanes, while `index` is below `end`. */
+  sweep(end: Reg, copies: number, body: () => void): void {
     const { assembler, scalar, index } = this;
     assembler.loop(
       () => scalar.compare('lt_s', index, end).parts[0],
       () => {
         body();
-        scalar.accumulate('add', index, scalar.constant('i32', this.machine.lanes));
+        scalar.accumulate('add', index, scalar.constant('i32', copies * this.machine.lanes));
       },
     );
   }
@@ -64,22 +64,32 @@ export class Context extends Routine {
   readonly uniforms = new Map<string, Uniform>();
   /** The variables of the loops. */
   readonly carried = new Map<Id, Reg>();
-  /** Whether a failed check ends the step at once. A loop must not go on with a wrong value. */
-  readonly failsAtOnce: boolean;
-  /** The lanes that hold an element. */
-  live: Mask = true;
+  readonly hasLoops: boolean;
+  /** Whether the lanes may reach past the block's end. */
+  isRagged = false;
+  /** How far this copy of the body is beyond `index`. */
+  ahead = 0;
   readonly #failures = new Map<number, Reg>();
 
   constructor(graph: Graph, ranges: readonly Range[], assumed: Assumptions) {
-    super(graph.isScalar);
+    super(assumed.isScalar);
     this.graph = graph;
     this.ranges = ranges;
     this.assumed = assumed;
-    this.failsAtOnce = graph.effects.some(({ type }) => type === 'loop');
+    this.hasLoops = graph.effects.some(({ type }) => type === 'loop');
   }
 
   node(id: Id): Node {
     return this.graph.nodes[id];
+  }
+
+  /** The lanes that hold an element. */
+  live(): Mask {
+    const { machine, scalar, length, index } = this;
+    return (
+      !this.isRagged ||
+      machine.compare('lt_s', machine.ordinals('i32'), machine.spread(scalar.op('sub', length, index)))
+    );
   }
 
   /** The constant or parameter whose value a node has, if there is one. */
@@ -110,7 +120,8 @@ export class Context extends Routine {
   fail(status: number, mask: Mask): void {
     const { machine } = this;
     if (mask === false) return;
-    if (this.failsAtOnce) {
+    // A loop must not go on with a wrong value.
+    if (this.hasLoops) {
       this.returnIf(machine.any(machine.storable(mask)), status);
       return;
     }

@@ -1,13 +1,13 @@
 import type { Reg } from '../encode/machine.ts';
 import type { Bounds, Effect, Id, Loop } from '../graph.ts';
-import { Status } from '../header.ts';
+import { PASSES, Status } from '../header.ts';
 import { trustsDivisor } from '../ranges/analysis.ts';
 import { isExact } from '../ranges/range.ts';
 import type { Context } from './context.ts';
 import { truncatedBits } from './conversions.ts';
 import { formOf, lowBits } from './integers.ts';
 import type { Guards } from './loads.ts';
-import { isZero, maskOf } from './masks.ts';
+import { assume, isZero, maskOf } from './masks.ts';
 import { confine } from './overflow.ts';
 import { realOf } from './reals.ts';
 
@@ -18,11 +18,14 @@ const MOST_PASSES = 2 ** 26;
 export class Effects {
   readonly #cx: Context;
   readonly #guards: Guards;
-  #passesLeft: Reg | undefined;
+  readonly #passes: Reg;
+  readonly #lanePasses: Reg;
 
   constructor(cx: Context, guards: Guards) {
     this.#cx = cx;
     this.#guards = guards;
+    this.#passes = cx.scalar.accumulator('i32', 0);
+    this.#lanePasses = cx.scalar.accumulator('i32', 0);
   }
 
   lower(effects: readonly Effect[]): void {
@@ -32,6 +35,12 @@ export class Effects {
       else if (effect.type === 'refuse') cx.fail(Status.refused, maskOf(cx, effect.when));
       else cx.assembler.remember(`check of ${effect.node}`, () => this.#check(effect.node) ?? true);
     }
+  }
+
+  finish(): void {
+    const { scalar, machine, header } = this.#cx;
+    scalar.store(machine.lanes === 1 ? scalar.constant('i32', 0) : this.#passes, header, PASSES);
+    scalar.store(this.#lanePasses, header, PASSES + 4);
   }
 
   #check(id: Id): undefined {
@@ -61,18 +70,19 @@ export class Effects {
   #loop({ carries, effects, repeats }: Loop): void {
     const cx = this.#cx;
     const { machine, scalar, assembler } = cx;
-    this.#passesLeft ??= scalar.accumulator('i32', MOST_PASSES);
-    const passesLeft = this.#passesLeft;
+    const isScalar = machine.lanes === 1;
     const variables = carries.map(({ node, first }) => machine.variable(this.#carry(node, first, cx.node(node).when)));
     for (const [at, { node }] of carries.entries()) cx.carried.set(node, variables[at]);
     assembler.loop(
       () => {
         this.lower(effects);
-        return machine.any(machine.storable(maskOf(cx, repeats))).parts[0];
+        return machine.count(maskOf(cx, repeats)).parts[0];
       },
       () => {
+        if (isScalar) assume(cx, repeats);
+        else scalar.accumulate('add', this.#lanePasses, machine.count(maskOf(cx, repeats)));
         // A lane that has left the loop stays as it is, and so repeats its last pass until the others leave too.
-        const goesOn = machine.lanes === 1 || maskOf(cx, repeats);
+        const goesOn = maskOf(cx, repeats);
         const nexts = carries.map(({ node, next }, at) =>
           machine.select(goesOn, this.#carry(node, next, repeats), variables[at]),
         );
@@ -80,8 +90,8 @@ export class Effects {
           variables.flatMap(({ parts }) => parts),
           nexts.flatMap(({ parts }) => parts),
         );
-        scalar.accumulate('sub', passesLeft, scalar.constant('i32', 1));
-        cx.returnIf(scalar.compare('eq', passesLeft, scalar.constant('i32', 0)), Status.refused);
+        scalar.accumulate('add', this.#passes, scalar.constant('i32', 1));
+        cx.returnIf(scalar.compare('eq', this.#passes, scalar.constant('i32', MOST_PASSES)), Status.refused);
       },
     );
   }

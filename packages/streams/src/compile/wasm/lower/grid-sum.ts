@@ -54,9 +54,11 @@ export function drainFunction(isScalar: boolean): Bytes {
   const { machine, scalar, assembler, index, length } = routine;
   const sum = gridSum(routine, 0);
   const leftovers = routine.setting('i32', GridSlot.leftoversAddress);
-  routine.sweep(length, () =>
-    sum.add(machine.load('Float64Array', scalar.addressOf('Float64Array', leftovers, index))),
-  );
+  routine.sweep(length, 1, () => {
+    const value = machine.load('Float64Array', scalar.addressOf('Float64Array', leftovers, index));
+    const isLeft = machine.not(machine.compare('eq', value, machine.like(value, 0)));
+    assembler.when(machine.count(isLeft).parts[0], () => sum.add(value));
+  });
   sum.finish();
   assembler.return(length.parts[0]);
   return assembler.finish();

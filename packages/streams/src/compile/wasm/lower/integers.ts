@@ -121,7 +121,7 @@ function position(cx: Context, width: Width): Reg {
     cx.setting(width, FIRST_POSITION),
     width === 'i32' ? index : scalar.op('extend_u', index),
   );
-  return machine.lanes === 1 ? first : machine.op('add', machine.spread(first), machine.ordinals(width));
+  return machine.lanes === 1 ? first : machine.op('add', machine.spread(first), machine.ordinals(width, cx.ahead));
 }
 
 function choose(cx: Context, test: Id, yes: Id, no: Id, width: Width): Reg {

@@ -8,6 +8,14 @@ import { formOf, integerOf, lowBits } from './integers.ts';
 import { confine } from './overflow.ts';
 import { convert, realOf } from './reals.ts';
 
+/** Lowers what follows, to the end of the scope, as if a boolean node were true. */
+export function assume(cx: Context, id: Id): void {
+  const { op, args } = cx.node(id);
+  cx.assembler.replace(`mask of ${id}`, true);
+  if (op === 'not') cx.assembler.replace(`mask of ${args[0]}`, false);
+  if (op === 'both') for (const arg of args) assume(cx, arg);
+}
+
 /** The value of a boolean node. */
 export function maskOf(cx: Context, id: Id): Mask {
   return cx.assembler.remember(`mask of ${id}`, () => {
@@ -18,7 +26,7 @@ export function maskOf(cx: Context, id: Id): Mask {
       case 'constant':
         return node.value as boolean;
       case 'live':
-        return cx.live;
+        return cx.live();
       case 'carried':
         return cx.carried.get(id) as Reg;
       case 'not':

@@ -1,15 +1,17 @@
 import type { Mask, Reg } from '../encode/machine.ts';
-import type { Total } from '../graph.ts';
+import { INT32, type Total } from '../graph.ts';
 import { MOST_ELEMENTS } from '../header.ts';
 import { fits } from '../ranges/range.ts';
 import type { Context } from './context.ts';
 import { gridSum } from './grid-sum.ts';
-import { bitsIn, formOf, integerOf } from './integers.ts';
+import { bitsIn, formOf, integerOf, lowBits } from './integers.ts';
 import { realOf } from './reals.ts';
 
 /** Folds a node over a block, and leaves the result in a slot of the header. */
 export interface Reduction {
   add(kept: Mask): void;
+  /** Is called at the end of the loop's body, which may have added several times. */
+  flush?(): void;
   finish(): void;
 }
 
@@ -33,14 +35,22 @@ function integerSum(cx: Context, { node }: Total, slot: number): Reduction {
   const { lo, hi } = form.bounds;
   const staysSmall = fits(cx.ranges[node], { lo: 0n, hi: (hi - lo) / BigInt(MOST_ELEMENTS) });
   const [wrapped, coarse] = [machine.accumulator(form.width, 0), machine.accumulator('i32', 0)];
+  const pending: Reg[] = [];
+  const flush = (): void => {
+    if (pending.length === 0) return;
+    const value = pending.splice(0).reduce((a, b) => machine.op('add', a, b));
+    machine.accumulate('add', wrapped, value);
+    if (staysSmall) return;
+    const top = value.lane === 'i32' ? value : machine.op('high', value);
+    machine.accumulate('add', coarse, machine.shift(`shr_${form.sign}`, top, 16));
+  };
   return {
     add(kept) {
-      const value = machine.keep(kept, integerOf(cx, node, form, cx.graph.kept));
-      machine.accumulate('add', wrapped, value);
-      if (staysSmall) return;
-      const top = value.lane === 'i32' ? value : machine.op('high', value);
-      machine.accumulate('add', coarse, machine.shift(`shr_${form.sign}`, top, 16));
+      const more = BigInt(pending.push(machine.keep(kept, integerOf(cx, node, form, cx.graph.kept))) + 1);
+      // Values are added to each other first, for as long as that cannot overflow.
+      if (!fits(cx.ranges[node], { lo: lo / more, hi: hi / more })) flush();
     },
+    flush,
     finish: () => report(cx, slot, [cx.fold('add', wrapped), cx.fold('add', coarse), scalar.constant('i32', bits)]),
   };
 }
@@ -65,6 +75,25 @@ function integerFold(cx: Context, { node }: Total, slot: number, names: readonly
     finish() {
       const results = folds.map(({ op, held }) => cx.fold(op, held));
       report(cx, slot, results, form.sign);
+    },
+  };
+}
+
+/** Measures each value from both ends of its range. A lane that is not kept is then a zero, which changes nothing. */
+function narrowExtremes(cx: Context, { node }: Total, slot: number): Reduction {
+  const { machine, scalar } = cx;
+  const { lo, hi } = cx.ranges[node];
+  const [below, above] = [machine.accumulator('i32', 0), machine.accumulator('i32', 0)];
+  return {
+    add(kept) {
+      const value = lowBits(cx, node, 'i32');
+      const fromLow = lo === 0n ? value : machine.op('sub', value, machine.like(value, lo));
+      machine.accumulate('max_u', below, machine.keep(kept, machine.op('sub', machine.like(value, hi), value)));
+      machine.accumulate('max_u', above, machine.keep(kept, fromLow));
+    },
+    finish() {
+      const min = scalar.op('sub', scalar.constant('i32', hi), cx.fold('max_u', below));
+      report(cx, slot, [min, scalar.op('add', scalar.constant('i32', lo), cx.fold('max_u', above))]);
     },
   };
 }
@@ -101,8 +130,13 @@ function realExtremes(cx: Context, { node }: Total, slot: number): Reduction {
 export function reductionOf(cx: Context, total: Total, slot: number): Reduction {
   const { field, node } = total;
   const isReal = cx.node(node).type === 'real';
-  if (field === 'extremes')
-    return isReal ? realExtremes(cx, total, slot) : integerFold(cx, total, slot, ['min', 'max']);
+  if (field === 'extremes') {
+    if (isReal) return realExtremes(cx, total, slot);
+    const isMasked = cx.node(cx.graph.kept).op !== 'live';
+    return isMasked && fits(cx.ranges[node], INT32)
+      ? narrowExtremes(cx, total, slot)
+      : integerFold(cx, total, slot, ['min', 'max']);
+  }
   if (field !== 'sum' && field !== 'squares') return integerFold(cx, total, slot, [BIT_OPS[field]]);
   if (!isReal) return integerSum(cx, total, slot);
   const sum = gridSum(cx, slot);

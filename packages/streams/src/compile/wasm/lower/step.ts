@@ -1,6 +1,6 @@
 import type { Mask, Reg } from '../encode/machine.ts';
 import type { Bytes } from '../encode/module.ts';
-import type { Graph } from '../graph.ts';
+import { type Graph, sumsReals } from '../graph.ts';
 import { COLUMN_ADDRESSES, TOTAL_BYTES, TOTALS } from '../header.ts';
 import { type Assumptions, analyse } from '../ranges/analysis.ts';
 import { Context, type Uniform } from './context.ts';
@@ -19,11 +19,18 @@ export interface Lowered {
   readonly cost: number;
 }
 
+/** A short body is repeated within the loop, where the loop's own instructions would otherwise be much of the work. */
+function copiesOf(cx: Context): number {
+  const size = cx.graph.nodes.length;
+  if (cx.hasLoops || sumsReals(cx.graph) || size > 64) return 1;
+  return size > 32 ? 2 : 4;
+}
+
 function writeColumns(cx: Context, kept: Mask, count: Reg): void {
   const { machine, scalar } = cx;
   for (const [at, { node, array }] of cx.graph.columns.entries()) {
-    const value =
-      array === 'Float64Array' ? realOf(cx, node) : lowBits(cx, node, array === 'Int32Array' ? 'i32' : 'i64');
+    const width = array === 'Int32Array' ? 'i32' : 'i64';
+    const value = array === 'Float64Array' ? realOf(cx, node) : lowBits(cx, node, width);
     const address = scalar.addressOf(array, cx.setting('i32', COLUMN_ADDRESSES + 4 * at), count);
     if (typeof kept === 'boolean') machine.store(value, address);
     else machine.compact(value, kept, address);
@@ -35,31 +42,44 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
   const ranges = analyse(graph, assumed);
   if (!ranges) return undefined;
   const cx = new Context(graph, ranges, assumed);
-  const { machine, scalar, assembler, index, length } = cx;
+  const { machine, scalar, assembler, length } = cx;
   const guards = new Guards(cx);
   const effects = new Effects(cx, guards);
   const reductions = graph.totals.map((total, at) => reductionOf(cx, total, TOTALS + TOTAL_BYTES * at));
   const count = scalar.accumulator('i32', 0);
+  // A true lane is -1, so adding masks counts down. That is cheaper, where no column needs the count on the way.
+  const countdown = machine.accumulator('i32', 0);
   const body = (): void => {
     effects.lower(graph.effects);
     const kept = maskOf(cx, graph.kept);
     for (const reduction of reductions) reduction.add(kept);
     writeColumns(cx, kept, count);
-    scalar.accumulate('add', count, machine.count(kept));
+    if (typeof kept === 'boolean' || machine.lanes === 1 || graph.columns.length > 0) {
+      scalar.accumulate('add', count, machine.count(kept));
+    } else {
+      machine.accumulate('add', countdown, machine.storable(kept));
+    }
   };
-
-  cx.sweep(scalar.op('and', length, scalar.constant('i32', -machine.lanes)), body);
-  const { cost } = assembler;
-  if (machine.lanes > 1) {
-    // The last few elements get a copy of the body, so that the loop needs no mask.
-    assembler.when(scalar.compare('lt_s', index, length).parts[0], () => {
-      cx.live = machine.compare('lt_s', machine.ordinals('i32'), machine.spread(scalar.op('sub', length, index)));
-      body();
+  const sweep = (end: Reg, copies: number): void =>
+    cx.sweep(end, copies, () => {
+      for (let copy = 0; copy < copies; copy++) {
+        cx.ahead = copy * machine.lanes;
+        assembler.scope(body);
+      }
+      for (const reduction of reductions) reduction.flush?.();
     });
-  }
+
+  const copies = copiesOf(cx);
+  if (!cx.hasLoops) sweep(scalar.op('and', length, scalar.constant('i32', -copies * machine.lanes)), copies);
+  // What is left gets a body of its own that masks the lanes past the end. Beside a loop, that mask costs little.
+  const mainCost = assembler.cost;
+  cx.isRagged = machine.lanes > 1;
+  sweep(length, 1);
+  const cost = cx.hasLoops ? assembler.cost : mainCost;
   guards.finish();
+  effects.finish();
   cx.reportFailures();
   for (const reduction of reductions) reduction.finish();
-  assembler.return(count.parts[0]);
+  assembler.return(scalar.op('sub', count, cx.fold('add', countdown)).parts[0]);
   return { step: assembler.finish(), uniforms: [...cx.uniforms.values()], cost };
 }

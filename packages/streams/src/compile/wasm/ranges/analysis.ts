@@ -28,6 +28,8 @@ export interface Assumptions {
   /** For each input, the bounds that are checked, if any. */
   readonly inputs: readonly (Bounds | undefined)[];
   readonly level: number;
+  /** Whether elements are taken one at a time, since their loops do not keep in step. */
+  readonly isScalar: boolean;
 }
 
 /** Bigints that may grow past this are not followed. */

@@ -1,8 +1,8 @@
 import { type TypedArray, typedArrayClass } from '@fanfold/workers/internal';
 import type { RangeSlab } from '../../../plan/slab.ts';
 import type { KernelCode } from '../code.ts';
-import { ARRAYS, type Bounds } from '../graph.ts';
-import { COLUMN_ADDRESSES, FIRST_POSITION, MOST_ELEMENTS, MOST_SUMMED_DOUBLES, UNIFORMS } from '../header.ts';
+import { ARRAYS, type Bounds, sumsReals } from '../graph.ts';
+import { COLUMN_ADDRESSES, FIRST_POSITION, MOST_ELEMENTS, MOST_SUMMED_DOUBLES, PASSES, UNIFORMS } from '../header.ts';
 import type { KernelRun, Totals } from '../kernel.ts';
 import { classOfParameter, sizeClass } from '../ranges/range.ts';
 import type { Expectations } from './expectations.ts';
@@ -10,7 +10,7 @@ import { Feed, isInPlace } from './feed.ts';
 import { Ledger } from './ledger.ts';
 import { BLOCK_BYTES } from './placement.ts';
 import type { Scratch } from './scratch.ts';
-import { type Exports, sumsReals, variantOf } from './variants.ts';
+import { type Exports, variantOf } from './variants.ts';
 
 /** Blocks that pass through scratch are kept this small, so that they are still in the cache when they are read. */
 const CACHED_BYTES = (3 * BLOCK_BYTES) / 4;
@@ -73,7 +73,10 @@ export class BoundKernel implements KernelRun {
       const count = this.#exports.step(address, end - start);
       if (count >= 0) {
         const outcome = this.#ledger.enter(this.#exports, end - start, count);
-        if (outcome !== 'again') return outcome === 'done' ? count : -1;
+        if (outcome === 'again') continue;
+        const [passes, lanePasses] = [header.getUint32(PASSES, true), header.getUint32(PASSES + 4, true)];
+        if (passes > 0 && this.#expectations.notePasses(passes, lanePasses)) this.#adopt();
+        return outcome === 'done' ? count : -1;
       } else if (this.#expectations.widen(count, (input) => this.#feeds[input].block(start, end))) {
         this.#adopt();
       } else {
@@ -95,8 +98,14 @@ export class BoundKernel implements KernelRun {
   #adopt(): void {
     const { parameters } = this.#code;
     const { header, memory, home } = this.#scratch;
-    const { inputs, level } = this.#expectations;
-    const assumed = { parameters: parameters.map(classOfParameter), positions: this.#positions, inputs, level };
+    const { inputs, level, isScalar } = this.#expectations;
+    const assumed = {
+      parameters: parameters.map(classOfParameter),
+      positions: this.#positions,
+      inputs,
+      level,
+      isScalar,
+    };
     const variant = variantOf(this.#code, assumed);
     this.#exports = variant?.exportsFor(memory, home !== undefined);
     for (const [index, { lane, parameter, derive }] of (variant?.uniforms ?? []).entries()) {

@@ -7,6 +7,9 @@ import { greatest, least, sizeClass } from '../ranges/range.ts';
 const SAMPLES = 64;
 /** A guess that fails grows at least this many times, so that it fails only a few times. */
 const GROWTH = 4n;
+/** Loops are judged after this many passes. With fewer lanes than this at work in each, scalar code is faster. */
+const PASSES_JUDGED = 2 ** 16;
+const LEAST_BUSY_LANES = 1.7;
 
 function extentOf(values: TypedArray, start: number, end: number, stride: number): Bounds {
   let lo = values[start] ?? 0;
@@ -21,9 +24,12 @@ function extentOf(values: TypedArray, start: number, end: number, stride: number
 /** What one thread has learnt of a query's data. It starts hopeful, and widens whenever a block proves it wrong. */
 export class Expectations {
   level = 0;
+  isScalar = false;
   /** The bounds of each input, where they are narrower than those of its type. */
   readonly inputs: (Bounds | undefined)[];
   readonly #graph: Graph;
+  #passes = 0;
+  #lanePasses = 0;
 
   constructor(graph: Graph, arrays: readonly TypedArray[]) {
     this.#graph = graph;
@@ -50,6 +56,16 @@ export class Expectations {
     this.inputs[index] =
       held && met && this.#guess(index, { lo: least(met.lo, held.lo), hi: greatest(met.hi, GROWTH * held.hi) });
     return held !== undefined;
+  }
+
+  /** Learns how many lanes were at work in a step's loops, and gives whether that calls for a change to scalar code. */
+  notePasses(passes: number, lanePasses: number): boolean {
+    this.#passes += passes;
+    this.#lanePasses += lanePasses;
+    if (this.#passes < PASSES_JUDGED) return false;
+    this.isScalar = this.#lanePasses < LEAST_BUSY_LANES * this.#passes;
+    [this.#passes, this.#lanePasses] = [0, 0];
+    return this.isScalar;
   }
 
   #guess(index: number, { lo, hi }: Bounds): Bounds | undefined {

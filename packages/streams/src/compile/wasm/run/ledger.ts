@@ -1,4 +1,4 @@
-import type { Graph, Numeric } from '../graph.ts';
+import { type Graph, isRealSum, type Numeric } from '../graph.ts';
 import { TOTAL_BYTES, TOTALS } from '../header.ts';
 import type { Totals } from '../kernel.ts';
 import { RealSum } from './real-sum.ts';
@@ -30,10 +30,8 @@ export class Ledger {
   constructor(graph: Graph, scratch: Scratch, blockLength: number) {
     this.#graph = graph;
     this.#header = scratch.header;
-    this.#realSums = graph.totals.map(({ field, node }, at) =>
-      field !== 'extremes' && graph.nodes[node].type === 'real'
-        ? new RealSum(scratch, TOTALS + TOTAL_BYTES * at, blockLength)
-        : undefined,
+    this.#realSums = graph.totals.map((total, at) =>
+      isRealSum(graph, total) ? new RealSum(scratch, TOTALS + TOTAL_BYTES * at, blockLength) : undefined,
     );
     this.#running = this.#fresh();
   }

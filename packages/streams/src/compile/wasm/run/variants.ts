@@ -1,7 +1,7 @@
 import { BoundedCache } from '@fanfold/workers/internal';
 import type { KernelCode } from '../code.ts';
 import { type Bytes, encodeModule } from '../encode/module.ts';
-import type { Graph } from '../graph.ts';
+import { type Graph, sumsReals } from '../graph.ts';
 import type { Uniform } from '../lower/context.ts';
 import { drainFunction } from '../lower/grid-sum.ts';
 import { type Lowered, lower } from '../lower/step.ts';
@@ -16,9 +16,6 @@ export interface Exports {
   readonly drain: Entry;
 }
 
-export const sumsReals = ({ totals, nodes }: Graph): boolean =>
-  totals.some(({ field, node }) => field !== 'extremes' && nodes[node].type === 'real');
-
 /** A graph's WebAssembly under one set of assumptions. */
 export class Variant {
   readonly uniforms: readonly Uniform[];
@@ -28,10 +25,10 @@ export class Variant {
   readonly #modules: WebAssembly.Module[] = [];
   readonly #instances = new WeakMap<WebAssembly.Memory, Exports>();
 
-  constructor(graph: Graph, { step, uniforms, cost }: Lowered) {
+  constructor(graph: Graph, isScalar: boolean, { step, uniforms, cost }: Lowered) {
     this.uniforms = uniforms;
     this.cost = cost;
-    this.#functions = sumsReals(graph) ? { step, drain: drainFunction(graph.isScalar) } : { step };
+    this.#functions = sumsReals(graph) ? { step, drain: drainFunction(isScalar) } : { step };
   }
 
   exportsFor(memory: WebAssembly.Memory, isShared: boolean): Exports {
@@ -53,7 +50,7 @@ const graphs = new BoundedCache<BoundedCache<Variant | undefined>>(MOST_GRAPHS);
 function build(graph: Graph, assumed: Assumptions): Variant | undefined {
   try {
     const lowered = lower(graph, assumed);
-    return lowered && new Variant(graph, lowered);
+    return lowered && new Variant(graph, assumed.isScalar, lowered);
   } catch (error) {
     // An expression can be too deep for this thread's stack.
     if (error instanceof RangeError && /stack/i.test(error.message)) return undefined;
@@ -64,8 +61,8 @@ function build(graph: Graph, assumed: Assumptions): Variant | undefined {
 /** The cheapest variant that is right under `assumed`. It checks no input unless knowing their ranges pays for that. */
 export function variantOf({ id, graph }: KernelCode, assumed: Assumptions): Variant | undefined {
   const variants = graphs.get(id, () => new BoundedCache(MOST_VARIANTS));
-  const { parameters, positions, level } = assumed;
-  const common = `${level} ${positions.lo} ${positions.hi} ${parameters.map(describe)}`;
+  const { parameters, positions, level, isScalar } = assumed;
+  const common = `${level} ${isScalar} ${positions.lo} ${positions.hi} ${parameters.map(describe)}`;
   const cached = (inputs: Assumptions['inputs']): Variant | undefined =>
     variants.get(`${common} ${inputs.map((bounds) => bounds && `${bounds.lo} ${bounds.hi}`)}`, () =>
       build(graph, { ...assumed, inputs }),
