@@ -9,6 +9,8 @@ declare const TYPES: unique symbol;
 /** A way to gather elements of type `T` into a `Result`. `Collectors` makes them. */
 export interface Collector<T, Result> {
   readonly [TYPES]: (element: T) => Result;
+  /** It cannot be called. The signature makes TypeScript infer a nested collector after the lambda beside it. */
+  (this: never, notCallable: never): never;
 }
 
 export function collectorOf<T, Result>(recipe: Recipe): Collector<T, Result> {

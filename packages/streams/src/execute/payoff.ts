@@ -23,8 +23,6 @@ const COLD: Costs = { probeMs: 2, stoppingProbeMs: 20, leastMs: 40, surelyEnough
 const CARRIAGE_MS = { number: 5e-6, made: 5e-4, awaited: 5e-3, primitive: 1e-3, object: 1e-2, bulky: 3e-3 };
 /** A typed array shorter than this is as costly to hand over as elements that come one by one. */
 const LEAST_CHUNK = 4096;
-/** One measurement may be of a pause. It is believed only if it is this long. */
-const LONG_STRIDE_MS = 30;
 
 /** Work that a started pool would have shared. Many middling queries start it as one long one does. */
 let forgoneMs = 0;
@@ -60,7 +58,7 @@ export class Payoff {
   /** `slab` is the one that is being read. */
   isDue(meter: Meter, slab: Slab): boolean {
     const { elapsedMs, elementMs } = meter;
-    if (elapsedMs < WARM.probeMs || (meter.strides < 3 && elapsedMs < LONG_STRIDE_MS)) return false;
+    if (!meter.isSettled) return false;
     const costs = this.#costs;
     if (elapsedMs < (mayStop(this.#phase) ? costs.stoppingProbeMs : costs.probeMs)) return false;
     if (elementMs < this.#inwardMs(slab)) return false;

@@ -5,6 +5,10 @@ import type { Run } from './run.ts';
 const STRIDE_MS = 1;
 /** Later elements may cost far more than those measured, so a stride is never long. */
 const MAX_STRIDE = 4096;
+/** A shorter stride measures the clock and the warming of the code, more than the elements. */
+const TELLING_MS = STRIDE_MS / 4;
+/** A single stride may have met a collection or a busy machine. Only one this long is believed by itself. */
+const UNMISTAKABLE_MS = 250;
 
 /** Paces the calling thread's loop by the clock, and so learns what an element costs. */
 export class Meter implements Pace {
@@ -15,13 +19,15 @@ export class Meter implements Pace {
   elapsedMs = 0;
   /** The lower cost of an element in the last two strides, since one alone may have met a collection. */
   elementMs = 0;
-  strides = 0;
+  /** Whether `elementMs` can be believed. */
+  isSettled = false;
   /** Called at each checkpoint. */
   onStride: (() => void) | undefined;
   private readonly run: Run;
   /** Whether the elements that it paces count as progress. */
   isSource = true;
   private stride = 1;
+  private wasTelling = false;
   private lastElementMs = Infinity;
   private readonly startedAt: number;
 
@@ -36,11 +42,14 @@ export class Meter implements Pace {
     if (this.isSource) this.run.advance(elements);
     if (this.allowance > 0) return false;
     const elapsedMs = performance.now() - this.run.waitedMs - this.startedAt;
-    const elementMs = (elapsedMs - this.elapsedMs) / this.stride;
+    const strideMs = elapsedMs - this.elapsedMs;
+    const elementMs = strideMs / this.stride;
+    const isTelling = strideMs >= TELLING_MS || this.stride === MAX_STRIDE;
+    this.isSettled = (isTelling && this.wasTelling) || strideMs >= UNMISTAKABLE_MS;
+    this.wasTelling = isTelling;
     this.elapsedMs = elapsedMs;
     this.elementMs = Math.min(elementMs, this.lastElementMs);
     this.lastElementMs = elementMs;
-    this.strides++;
     const affordable = elementMs > 0 ? Math.ceil(STRIDE_MS / elementMs) : MAX_STRIDE;
     this.stride = Math.min(this.stride * 4, affordable, MAX_STRIDE);
     this.allowance = this.stride;
