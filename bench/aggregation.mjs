@@ -44,5 +44,8 @@ export async function run() {
     await contender?.close?.();
   }
   const row = (work, { fanfold, ...peers }) => ({ work, ours: fanfold, peers });
-  return [...Object.entries(WORK).map(([key, work]) => row(work, times[key])), row('loading the columns, once', loading)];
+  return [
+    ...Object.entries(WORK).map(([key, work]) => row(work, times[key])),
+    row('loading the columns, once', loading),
+  ];
 }

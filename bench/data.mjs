@@ -41,8 +41,10 @@ export const WORK = {
 /** Any contender's answer as numbers that can be compared. It is not timed. */
 export function digest(key, answer) {
   if (typeof answer === 'string') return answer.split(',').map(Number);
-  if (key === 'groups') return [[...answer].reduce((total, [group, count]) => total + Number(group) * Number(count), 0)];
+  if (key === 'groups')
+    return [[...answer].reduce((total, [group, count]) => total + Number(group) * Number(count), 0)];
   if (key === 'sorted') return [777, LENGTH - 777].map((at) => answer.get?.(at) ?? answer[at]);
-  if (key === 'statistics' && !Array.isArray(answer)) return [answer.count, answer.sum, answer.min, answer.max].map(Number);
+  if (key === 'statistics' && !Array.isArray(answer))
+    return [answer.count, answer.sum, answer.min, answer.max].map(Number);
   return [answer].flat().map(Number);
 }

@@ -30,9 +30,19 @@ function small() {
   };
   return compared(
     '1,000 streams of 1,000 elements',
-    repeated(() => RemoteIntStream.from(values).filter((x) => x % 2 === 0).map((x) => x * 3 + 1).sum()),
+    repeated(() =>
+      RemoteIntStream.from(values)
+        .filter((x) => x % 2 === 0)
+        .map((x) => x * 3 + 1)
+        .sum(),
+    ),
     'array methods',
-    repeated(() => values.filter((x) => x % 2 === 0).map((x) => x * 3 + 1).reduce((a, b) => a + b, 0)),
+    repeated(() =>
+      values
+        .filter((x) => x % 2 === 0)
+        .map((x) => x * 3 + 1)
+        .reduce((a, b) => a + b, 0),
+    ),
   );
 }
 
@@ -49,9 +59,10 @@ function firstQuery() {
     const values = share(xorshift(${LENGTH}, 1, 1e6));
     const start = performance.now();
     console.log(JSON.stringify([await ${query}, performance.now() - start]));`;
-  const [ours, reduce] = [`RemoteIntStream.from(values)${EVEN}.sum()`, 'values.reduce((a, x) => (x % 2 === 0 ? a + x * 3 + 1 : a), 0)'].map(
-    (query) => Array.from({ length: 5 }, () => inFreshProcess(timed(query)).printed),
-  );
+  const [ours, reduce] = [
+    `RemoteIntStream.from(values)${EVEN}.sum()`,
+    'values.reduce((a, x) => (x % 2 === 0 ? a + x * 3 + 1 : a), 0)',
+  ].map((query) => Array.from({ length: 5 }, () => inFreshProcess(timed(query)).printed));
   assert.equal(ours[0][0], reduce[0][0]);
   const ms = (runs) => median(runs.map(([, spent]) => spent));
   return { work: "first large query, with the workers' start", ours: ms(ours), peers: { reduce: ms(reduce) } };
@@ -59,11 +70,13 @@ function firstQuery() {
 
 async function costlyLambda() {
   const pools = [2, 1].map((size) => createPool({ size }));
-  const [two, one] = pools.map((executor) => () =>
-    RemoteIntStream.range(0, 3_000_000)
-      .with({ executor })
-      .map((x) => [...String(x * 7919)].reduce((sum, digit) => sum + Number(digit), 0))
-      .sum());
+  const [two, one] = pools.map(
+    (executor) => () =>
+      RemoteIntStream.range(0, 3_000_000)
+        .with({ executor })
+        .map((x) => [...String(x * 7919)].reduce((sum, digit) => sum + Number(digit), 0))
+        .sum(),
+  );
   const row = await compared('a costly JavaScript lambda on two workers', two, 'one worker', one);
   await Promise.all(pools.map((pool) => pool.close()));
   return row;
@@ -82,7 +95,12 @@ function growth(length, input) {
   const [ours, answer, addedMiB] = printed;
   assert.equal(answer, 7 * length);
   const work = `filter, map, sum of 10^${Math.log10(length)} ${input.startsWith('shared') ? 'shared' : 'ordinary'} values`;
-  return { work, ours, peers: {}, note: `${((ours * 1e6) / length).toFixed(2)} ns each, ${addedMiB.toFixed(0)} MiB added` };
+  return {
+    work,
+    ours,
+    peers: {},
+    note: `${((ours * 1e6) / length).toFixed(2)} ns each, ${addedMiB.toFixed(0)} MiB added`,
+  };
 }
 
 export async function run() {

@@ -13,7 +13,10 @@ function rowsOf(suite) {
   const script = `const { run } = await import('./${suite}.mjs');
     (await import('node:fs')).writeSync(3, JSON.stringify(await run()));`;
   const stdio = ['ignore', 'inherit', 'inherit', 'pipe'];
-  const { output, status } = spawnSync(process.execPath, ['--input-type=module', '-e', script], { cwd: import.meta.dirname, stdio });
+  const { output, status } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+    cwd: import.meta.dirname,
+    stdio,
+  });
   if (status !== 0) process.exit(status ?? 1);
   return JSON.parse(output[3]);
 }
@@ -34,6 +37,9 @@ for (const suite of asked.length > 0 ? asked : SUITES) {
   console.log(tableOf(rows));
   const section = new RegExp(`(<!-- ${suite} -->)[^]*(<!-- /${suite} -->)`);
   const page = readFileSync(inDocs('performance.md'), 'utf8');
-  writeFileSync(inDocs('performance.md'), page.replace(section, (_, open, close) => `${open}\n${tableOf(rows)}\n\n${machine}.\n${close}`));
+  writeFileSync(
+    inDocs('performance.md'),
+    page.replace(section, (_, open, close) => `${open}\n${tableOf(rows)}\n\n${machine}.\n${close}`),
+  );
   if (suite === 'aggregation') writeFileSync(inDocs('performance.svg'), chartOf(rows.slice(0, -1)));
 }

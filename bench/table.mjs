@@ -1,4 +1,5 @@
-export const figure = (value) => (value < 100 ? String(Number(value.toPrecision(2))) : Math.round(value).toLocaleString('en'));
+export const figure = (value) =>
+  value < 100 ? String(Number(value.toPrecision(2))) : Math.round(value).toLocaleString('en');
 
 const line = (cells) => `| ${cells.join(' | ')} |`;
 const table = (head, rows) => [line(head), line(head.map(() => '---')), ...rows.map(line)].join('\n');
@@ -9,13 +10,19 @@ export function tableOf(rows) {
   const against = (ms, ours) => `${figure(ms)} (${figure(ms / ours)}x)`;
   const sharePeers = rows.every(({ peers, note }) => !note && Object.keys(peers).length > 1);
   if (sharePeers) {
-    const cells = ({ work, ours, peers }) => [work, figure(ours), ...names.map((name) => (name in peers ? against(peers[name], ours) : ''))];
+    const cells = ({ work, ours, peers }) => [
+      work,
+      figure(ours),
+      ...names.map((name) => (name in peers ? against(peers[name], ours) : '')),
+    ];
     return table(['ms', 'fanfold', ...names], rows.map(cells));
   }
   const cells = ({ work, ours, peers, note = '' }) => [
     work,
     figure(ours),
-    Object.entries(peers).map(([name, ms]) => `${name} ${against(ms, ours)}`).join('; '),
+    Object.entries(peers)
+      .map(([name, ms]) => `${name} ${against(ms, ours)}`)
+      .join('; '),
     note,
   ];
   return table(['ms', 'fanfold', 'Against', 'Note'], rows.map(cells));

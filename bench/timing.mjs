@@ -10,7 +10,11 @@ export function median(values) {
 export async function time(work) {
   const answer = await work();
   const times = [];
-  for (let spent = 0; times.length < LEAST_RUNS || (times.length < MOST_RUNS && spent < BUDGET_MS); spent += times.at(-1)) {
+  for (
+    let spent = 0;
+    times.length < LEAST_RUNS || (times.length < MOST_RUNS && spent < BUDGET_MS);
+    spent += times.at(-1)
+  ) {
     const start = performance.now();
     await work();
     times.push(performance.now() - start);

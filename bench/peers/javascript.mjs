@@ -20,8 +20,16 @@ export function arrayMethods({ ints, doubles, wide }) {
   return {
     queries: {
       sum: () => ints.reduce(add, 0),
-      even: () => ints.filter((x) => x % 2 === 0).map((x) => x * 3 + 1).reduce(add, 0),
-      double: () => doubles.filter((x) => x > 125_000).map((x) => x * 1.5).reduce(add, 0),
+      even: () =>
+        ints
+          .filter((x) => x % 2 === 0)
+          .map((x) => x * 3 + 1)
+          .reduce(add, 0),
+      double: () =>
+        doubles
+          .filter((x) => x > 125_000)
+          .map((x) => x * 1.5)
+          .reduce(add, 0),
       distinct: () => new Set(ints).size,
       sorted: () => wide.toSorted(),
       median() {
@@ -37,7 +45,13 @@ export function iterables({ ints }) {
   return {
     queries: {
       sum: () => ix.sum(ints),
-      even: () => ix.sum(ix.from(ints).pipe(filter((x) => x % 2 === 0), map((x) => x * 3 + 1))),
+      even: () =>
+        ix.sum(
+          ix.from(ints).pipe(
+            filter((x) => x % 2 === 0),
+            map((x) => x * 3 + 1),
+          ),
+        ),
     },
   };
 }
@@ -53,10 +67,16 @@ export function piscina(columns) {
     data[name].set(column);
   }
   const threads = availableParallelism();
-  const pool = new Piscina({ filename: new URL('loops.mjs', import.meta.url).href, minThreads: threads, maxThreads: threads });
+  const pool = new Piscina({
+    filename: new URL('loops.mjs', import.meta.url).href,
+    minThreads: threads,
+    maxThreads: threads,
+  });
   const edge = (part) => Math.floor((LENGTH * part) / threads);
   const split = async (key) => {
-    const parts = Array.from({ length: threads }, (_, part) => pool.run({ key, data, start: edge(part), end: edge(part + 1) }));
+    const parts = Array.from({ length: threads }, (_, part) =>
+      pool.run({ key, data, start: edge(part), end: edge(part + 1) }),
+    );
     return (await Promise.all(parts)).reduce(MERGES[key]);
   };
   return { queries: eachLoop(split), close: () => pool.destroy() };

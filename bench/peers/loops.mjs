@@ -49,4 +49,5 @@ export function groups({ ints }, start, end) {
   return counts;
 }
 
-export default ({ key, data, start, end }) => ({ sum, even, statistics, long, double, columns, groups })[key](data, start, end);
+export default ({ key, data, start, end }) =>
+  ({ sum, even, statistics, long, double, columns, groups })[key](data, start, end);

@@ -15,13 +15,20 @@ function outputOf(command, ...args) {
 
 function measured(output) {
   if (!output) return undefined;
-  const lines = output.trim().split('\n').map((line) => line.split(' '));
+  const lines = output
+    .trim()
+    .split('\n')
+    .map((line) => line.split(' '));
   return { results: Object.fromEntries(lines.map(([key, ms, answer]) => [key, { ms: Number(ms), answer }])) };
 }
 
 /** Each piece of work gets a fresh JVM, so that no other stream pollutes its call sites. */
 export function java() {
-  return measured(Object.keys(WORK).map((key) => outputOf('java', beside('Streams.java'), String(LENGTH), key) ?? '').join(''));
+  return measured(
+    Object.keys(WORK)
+      .map((key) => outputOf('java', beside('Streams.java'), String(LENGTH), key) ?? '')
+      .join(''),
+  );
 }
 
 export function c() {

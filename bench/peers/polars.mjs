@@ -8,7 +8,11 @@ export async function polars(columns) {
   const long = (value) => pl.lit(value).cast(pl.Int64);
   // Its 32-bit sums wrap.
   const total = (expression) => expression.cast(pl.Int64).sum();
-  const row = (rows, ...results) => rows.select(...results.map((result, at) => result.alias(`r${at}`))).collectSync().row(0);
+  const row = (rows, ...results) =>
+    rows
+      .select(...results.map((result, at) => result.alias(`r${at}`)))
+      .collectSync()
+      .row(0);
   const where = (test) => frame.lazy().filter(test);
   return {
     queries: {
@@ -18,7 +22,13 @@ export async function polars(columns) {
       long: () => row(where(longs.modulo(long(2)).eq(long(0))), longs.mul(long(3)).add(long(1)).sum()),
       double: () => row(where(doubles.gt(125_000)), doubles.mul(1.5).sum()),
       columns: () => row(where(keys.gt(int(2500))), total(ints)),
-      groups: () => frame.lazy().groupBy(ints.modulo(int(1000)).alias('key')).agg(ints.count()).collectSync().rows(),
+      groups: () =>
+        frame
+          .lazy()
+          .groupBy(ints.modulo(int(1000)).alias('key'))
+          .agg(ints.count())
+          .collectSync()
+          .rows(),
       distinct: () => row(frame.lazy(), ints.nUnique()),
       sorted: () => frame.lazy().select(pl.col('wide').sort()).collectSync().getColumn('wide'),
       median: () => row(frame.lazy(), ints.median()),

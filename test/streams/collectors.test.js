@@ -15,24 +15,54 @@ const cases = {
   toList: [C.toList(), rows],
   toSet: [C.mapping(team, C.toSet()), new Set('cab')],
   toMap: [C.toMap((row) => row.id, score), new Map(scores.entries())],
-  'toMap with a merge': [C.toMap(team, score, (a, b) => a * 2 - b), byTeam((list) => list.map(score).reduce((a, b) => a * 2 - b))],
-  toCollection: [C.mapping(score, C.toCollection(() => new Set([-1]))), new Set([-1, ...scores])],
+  'toMap with a merge': [
+    C.toMap(team, score, (a, b) => a * 2 - b),
+    byTeam((list) => list.map(score).reduce((a, b) => a * 2 - b)),
+  ],
+  toCollection: [
+    C.mapping(
+      score,
+      C.toCollection(() => new Set([-1])),
+    ),
+    new Set([-1, ...scores]),
+  ],
   toSortedSet: [C.toSortedSet(byScore), rows.slice(0, 10).sort(byScore)],
   toSortedBag: [C.mapping((row) => row.id * 3, C.toSortedBag()), upTo(40).map((id) => id * 3)],
-  filtering: [C.groupingBy(team, C.filtering((row) => row.id === 1, C.counting())), byTeam(([first]) => Number(first.id === 1))],
+  filtering: [
+    C.groupingBy(
+      team,
+      C.filtering((row) => row.id === 1, C.counting()),
+    ),
+    byTeam(([first]) => Number(first.id === 1)),
+  ],
   collectingAndThen: [C.collectingAndThen(C.toList(), (list) => list.length), 40],
   counting: [C.counting(), 40],
   minBy: [C.minBy(byScore), rows[0]],
   maxBy: [C.maxBy(byScore), rows[7]],
   reducing: [C.reducing((a, b) => (a.score > b.score ? a : b)), rows[37]],
-  'reducing from an identity': [C.mapping(score, C.reducing(100, (a, b) => a - b)), 100 - total(rows)],
+  'reducing from an identity': [
+    C.mapping(
+      score,
+      C.reducing(100, (a, b) => a - b),
+    ),
+    100 - total(rows),
+  ],
   'reducing with a mapper': [C.reducing('>', team, (a, b) => a + b), `>${rows.map(team).join('')}`],
   groupingBy: [C.groupingBy(team), byTeam((list) => list)],
   'nested groupingBy': [
-    C.groupingBy(team, C.partitioningBy((row) => row.score > 4, C.summingInt(score))),
+    C.groupingBy(
+      team,
+      C.partitioningBy((row) => row.score > 4, C.summingInt(score)),
+    ),
     byTeam((list) => new Map([false, true].map((side) => [side, total(list.filter((row) => row.score > 4 === side))]))),
   ],
-  partitioningBy: [C.partitioningBy(() => 1), new Map([[false, []], [true, rows]])],
+  partitioningBy: [
+    C.partitioningBy(() => 1),
+    new Map([
+      [false, []],
+      [true, rows],
+    ]),
+  ],
   joining: [C.mapping(score, C.joining(', ', '[', ']')), `[${scores.join(', ')}]`],
   teeing: [C.teeing(C.summingInt(score), C.counting(), (sum, count) => `${sum}/${count}`), '180/40'],
   summingLong: [C.groupingBy(team, C.summingLong(score)), byTeam((list) => BigInt(total(list)))],
@@ -43,7 +73,15 @@ const cases = {
   summarizingInt: [C.summarizingInt(score), { count: 40, sum: 180n, min: 0, max: 9, average: 4.5 }],
   summarizingLong: [C.summarizingLong(score), { count: 40, sum: 180n, min: 0n, max: 9n, average: 4.5 }],
   summarizingDouble: [C.summarizingDouble(score), { count: 40, sum: 180, min: 0, max: 9, average: 4.5 }],
-  of: [C.of(() => [], (list, row) => list.push(row.score), (a, b) => a.concat(b), (list) => list.join()), scores.join()],
+  of: [
+    C.of(
+      () => [],
+      (list, row) => list.push(row.score),
+      (a, b) => a.concat(b),
+      (list) => list.join(),
+    ),
+    scores.join(),
+  ],
 };
 
 const inOrder = (value) => (value instanceof Map || value instanceof Set ? Array.from(value, inOrder) : value);
@@ -70,14 +108,36 @@ describe.each([...eachWay, ['strictly on workers', (stream) => stream.with(onWor
     const keyOf = (x) => (x % 4 === 0 ? x % 3 : [0.5, 'odd', null][x % 3]);
     const expected = new Map();
     for (const x of upTo(500, 5)) expected.set(keyOf(x), (expected.get(keyOf(x)) ?? 0) + x);
-    expect([...(await way(Ints.range(5, 505)).collect(C.groupingBy(keyOf, C.summingInt((x) => x))))]).toEqual([...expected]);
-    expect([...(await way(Longs.range(1n, 10n)).collect(C.groupingBy((x) => x % 2n, C.counting())))]).toEqual([[1n, 5], [0n, 4]]);
+    expect([
+      ...(await way(Ints.range(5, 505)).collect(
+        C.groupingBy(
+          keyOf,
+          C.summingInt((x) => x),
+        ),
+      )),
+    ]).toEqual([...expected]);
+    expect([...(await way(Longs.range(1n, 10n)).collect(C.groupingBy((x) => x % 2n, C.counting())))]).toEqual([
+      [1n, 5],
+      [0n, 4],
+    ]);
   });
 
   test('nothing there', async () => {
     const none = way(RemoteStream.from(rows)).filter(() => false);
-    const results = [C.minBy(byScore), C.averagingInt(score), C.reducing((a) => a), C.joining('', '<', '>'), C.groupingBy(team)];
-    expect(await Promise.all(results.map((collector) => none.collect(collector)))).toEqual([undefined, undefined, undefined, '<>', new Map()]);
+    const results = [
+      C.minBy(byScore),
+      C.averagingInt(score),
+      C.reducing((a) => a),
+      C.joining('', '<', '>'),
+      C.groupingBy(team),
+    ];
+    expect(await Promise.all(results.map((collector) => none.collect(collector)))).toEqual([
+      undefined,
+      undefined,
+      undefined,
+      '<>',
+      new Map(),
+    ]);
   });
 });
 
@@ -92,7 +152,10 @@ test.each(eachWay)('class instances keep their methods, private fields and ident
     }
   }
   const mixed = [...upTo(30).map((weight) => ({ weight })), ...upTo(30, 30).map((weight) => new Widget(weight))];
-  const stream = way(RemoteStream.from(mixed)).filter((w) => (w.weight ?? w.getWeight()) % 2 === 0).skip(1).limit(20);
+  const stream = way(RemoteStream.from(mixed))
+    .filter((w) => (w.weight ?? w.getWeight()) % 2 === 0)
+    .skip(1)
+    .limit(20);
   expect(await stream.mapToInt((w) => w.weight ?? w.getWeight()).sum()).toBe(420);
   expect((await stream.toArray()).at(-1)).toBe(mixed[40]);
 });

@@ -6,7 +6,10 @@ import { expect, test } from 'vitest';
 import { eachWay, scrambled } from './fixtures/ways.js';
 
 const text = readFileSync(new URL('fixtures/jdk-cases.jsonl', import.meta.url), 'utf8');
-const cases = text.trim().split('\n').map((line) => JSON.parse(line));
+const cases = text
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line));
 const CLASSES = { int: RemoteIntStream, long: RemoteLongStream, double: RemoteDoubleStream };
 
 function randomValues(kind, { seed, length, modulus }) {
@@ -18,7 +21,9 @@ function randomValues(kind, { seed, length, modulus }) {
 function streamFor({ kind, random, ...given }) {
   if (random) return CLASSES[kind].from(randomValues(kind, random));
   const [[form, words]] = Object.entries(given);
-  return CLASSES[kind][form === 'values' ? 'of' : form](...words.map((word) => (kind === 'long' ? BigInt(word) : Number(word))));
+  return CLASSES[kind][form === 'values' ? 'of' : form](
+    ...words.map((word) => (kind === 'long' ? BigInt(word) : Number(word))),
+  );
 }
 
 const digest = (long) => `sha1:${createHash('sha1').update(long).digest('hex').slice(0, 12)}`;
@@ -39,16 +44,20 @@ function recordOf(result, { pipeline, kind }) {
   return `${result.length}:${result.length > 5 ? digest(list) : list}`;
 }
 
-test.each(eachWay)("1,000 recorded pipelines give the JDK's answers %s", async (_name, prepare) => {
-  expect(cases).toHaveLength(1000);
-  for (const one of cases) {
-    const { source, pipeline, expected } = one;
-    const run = new Function('stream', 'RemoteIntStream', 'Collectors', `return stream${pipeline}`);
-    const isShort = source.values || source.random?.length < 100;
-    const result = await run(prepare(streamFor(source), isShort ? 3 : 1009), RemoteIntStream, Collectors);
-    const label = JSON.stringify(source) + pipeline;
-    const [form, value, tolerance] = expected.split(':');
-    if (form === 'near') expect(Math.abs(result - value), label).toBeLessThanOrEqual(Number(tolerance));
-    else expect(recordOf(result, one), label).toBe(expected);
-  }
-}, 180_000);
+test.each(eachWay)(
+  "1,000 recorded pipelines give the JDK's answers %s",
+  async (_name, prepare) => {
+    expect(cases).toHaveLength(1000);
+    for (const one of cases) {
+      const { source, pipeline, expected } = one;
+      const run = new Function('stream', 'RemoteIntStream', 'Collectors', `return stream${pipeline}`);
+      const isShort = source.values || source.random?.length < 100;
+      const result = await run(prepare(streamFor(source), isShort ? 3 : 1009), RemoteIntStream, Collectors);
+      const label = JSON.stringify(source) + pipeline;
+      const [form, value, tolerance] = expected.split(':');
+      if (form === 'near') expect(Math.abs(result - value), label).toBeLessThanOrEqual(Number(tolerance));
+      else expect(recordOf(result, one), label).toBe(expected);
+    }
+  },
+  180_000,
+);

@@ -8,18 +8,104 @@ const naturals = Ints.iterate(0, (x) => x + 1);
 
 describe.each(eachWay)('%s', (_name, way) => {
   test.each([
-    ['findFirst on a vast range', () => way(vast, 999).filter((x) => x > 50_000n).findFirst(), 50_001n],
-    ['limit on a vast range', () => way(vast, 999).filter((x) => x % 1000n === 0n).limit(3).sum(), 3000n],
-    ['takeWhile on a vast range', () => way(vast, 999).takeWhile((x) => x < 50_000n).count(), 50_000],
-    ['dropWhile on a vast range', () => way(vast, 999).dropWhile((x) => x < 50_000n).findFirst(), 50_000n],
-    ['a skip that could never be walked', () => way(vast).skip(2 ** 52).findFirst(), 2n ** 52n],
+    [
+      'findFirst on a vast range',
+      () =>
+        way(vast, 999)
+          .filter((x) => x > 50_000n)
+          .findFirst(),
+      50_001n,
+    ],
+    [
+      'limit on a vast range',
+      () =>
+        way(vast, 999)
+          .filter((x) => x % 1000n === 0n)
+          .limit(3)
+          .sum(),
+      3000n,
+    ],
+    [
+      'takeWhile on a vast range',
+      () =>
+        way(vast, 999)
+          .takeWhile((x) => x < 50_000n)
+          .count(),
+      50_000,
+    ],
+    [
+      'dropWhile on a vast range',
+      () =>
+        way(vast, 999)
+          .dropWhile((x) => x < 50_000n)
+          .findFirst(),
+      50_000n,
+    ],
+    [
+      'a skip that could never be walked',
+      () =>
+        way(vast)
+          .skip(2 ** 52)
+          .findFirst(),
+      2n ** 52n,
+    ],
     ['allMatch on an endless source', () => way(naturals, 999).allMatch((x) => x < 50_000), false],
-    ['distinct on an endless source', () => way(naturals, 999).map((x) => x >> 4).distinct().limit(100).sum(), 4950],
-    ['limit after an endless flatMap', () => way(Ints.range(1, 50)).flatMap((x) => Ints.generate(() => x)).limit(5).sum(), 5],
-    ['findFirst in an endless flatMap', () => way(Ints.of(7, 8)).flatMap((x) => Ints.iterate(x, (y) => y + 2)).filter((x) => x > 999).findFirst(), 1001],
-    ['takeWhile in an endless flatMap', () => way(Ints.of(0, 1)).flatMap(() => naturals).takeWhile((x) => x < 100).sum(), 4950],
-    ['skip and limit after an endless flatMap', () => way(Ints.of(0, 1)).flatMap(() => naturals).skip(10).limit(2).sum(), 21],
-    ['distinct after an endless flatMap', () => way(Ints.of(0, 1)).flatMap(() => naturals).distinct().anyMatch((x) => x > 99), true],
+    [
+      'distinct on an endless source',
+      () =>
+        way(naturals, 999)
+          .map((x) => x >> 4)
+          .distinct()
+          .limit(100)
+          .sum(),
+      4950,
+    ],
+    [
+      'limit after an endless flatMap',
+      () =>
+        way(Ints.range(1, 50))
+          .flatMap((x) => Ints.generate(() => x))
+          .limit(5)
+          .sum(),
+      5,
+    ],
+    [
+      'findFirst in an endless flatMap',
+      () =>
+        way(Ints.of(7, 8))
+          .flatMap((x) => Ints.iterate(x, (y) => y + 2))
+          .filter((x) => x > 999)
+          .findFirst(),
+      1001,
+    ],
+    [
+      'takeWhile in an endless flatMap',
+      () =>
+        way(Ints.of(0, 1))
+          .flatMap(() => naturals)
+          .takeWhile((x) => x < 100)
+          .sum(),
+      4950,
+    ],
+    [
+      'skip and limit after an endless flatMap',
+      () =>
+        way(Ints.of(0, 1))
+          .flatMap(() => naturals)
+          .skip(10)
+          .limit(2)
+          .sum(),
+      21,
+    ],
+    [
+      'distinct after an endless flatMap',
+      () =>
+        way(Ints.of(0, 1))
+          .flatMap(() => naturals)
+          .distinct()
+          .anyMatch((x) => x > 99),
+      true,
+    ],
   ])('%s ends', async (_title, run, expected) => {
     expect(await run()).toBe(expected);
   });
@@ -42,22 +128,35 @@ describe.each(eachWay)('%s', (_name, way) => {
     async function* pair(x) {
       yield* [x, await x];
     }
-    expect(await way(Ints.range(0, 20)).flatMap((x) => Ints.from(pair(x))).sum()).toBe(380);
+    expect(
+      await way(Ints.range(0, 20))
+        .flatMap((x) => Ints.from(pair(x)))
+        .sum(),
+    ).toBe(380);
   });
 
   test('an async action is awaited one element at a time', async () => {
     const log = [];
-    await way(Ints.range(0, 20)).map((x) => x * 2).forEach(async (x) => {
-      log.push(x);
-      await new Promise((resolve) => setImmediate(resolve));
-      log.push(x + 1);
-    });
+    await way(Ints.range(0, 20))
+      .map((x) => x * 2)
+      .forEach(async (x) => {
+        log.push(x);
+        await new Promise((resolve) => setImmediate(resolve));
+        log.push(x + 1);
+      });
     expect(log).toEqual(upTo(40));
   });
 
   test.each([
     ['sorted', () => way(naturals).sorted().findFirst(), /sorted.*endless.*limit/],
-    ['toArray', () => way(naturals).map((x) => x).toArray(), /toArray.*endless/],
+    [
+      'toArray',
+      () =>
+        way(naturals)
+          .map((x) => x)
+          .toArray(),
+      /toArray.*endless/,
+    ],
     ['median', () => way(naturals).median(), /median.*endless/],
     ['histogram', () => way(naturals).histogram({ bins: 2 }), /histogram.*endless/],
     ['toArray', () => way(vast).toArray(), /too large.*batches/],

@@ -28,7 +28,10 @@ const SOURCES = {
 
 const settings = fc.record({
   source: fc.constantFrom(...Object.keys(SOURCES)),
-  partitionSize: fc.option(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 10, max: 200 })), { nil: undefined, freq: 10 }),
+  partitionSize: fc.option(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 10, max: 200 })), {
+    nil: undefined,
+    freq: 10,
+  }),
   workers: fc.nat(2),
   tier: fc.constantFrom(undefined, 'js'),
 });
@@ -36,7 +39,12 @@ const settings = fc.record({
 async function outcomeOf(stream, { text, k }, Ints) {
   const state = { calls: 0, seen: [] };
   try {
-    const result = await new Function('stream', 'k', 'state', 'RemoteIntStream', `return stream${text}`)(stream, k, state, Ints);
+    const result = await new Function('stream', 'k', 'state', 'RemoteIntStream', `return stream${text}`)(
+      stream,
+      k,
+      state,
+      Ints,
+    );
     return { result, state };
   } catch (error) {
     return { error, state };

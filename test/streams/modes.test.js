@@ -1,4 +1,11 @@
-import { Collectors, LocalAtomicInteger, RemoteIntStream as Ints, RemoteLongStream as Longs, RemoteStream, sharedArray } from 'fanfold';
+import {
+  Collectors,
+  RemoteIntStream as Ints,
+  LocalAtomicInteger,
+  RemoteLongStream as Longs,
+  RemoteStream,
+  sharedArray,
+} from 'fanfold';
 import { expect, test } from 'vitest';
 import { inProcess } from './fixtures/program.js';
 import { onWorkers } from './fixtures/ways.js';
@@ -47,7 +54,14 @@ test('the most stages that a stream may have run on workers', async () => {
 });
 
 test('parallel() and sequential() apply to the whole pipeline, and the last one wins', () => {
-  expect([ints.isParallel(), ints.sequential().map((x) => x).isParallel(), ints.sequential().parallel().isParallel()]).toEqual([true, false, true]);
+  expect([
+    ints.isParallel(),
+    ints
+      .sequential()
+      .map((x) => x)
+      .isParallel(),
+    ints.sequential().parallel().isParallel(),
+  ]).toEqual([true, false, true]);
 });
 
 test('close() runs each handler once, in order, and gathers their failures', async () => {
@@ -56,10 +70,18 @@ test('close() runs each handler once, in order, and gathers their failures', asy
     log.push(await name);
     throw new Error(name);
   };
-  const stream = Ints.concat(ints.onClose(failing('a')), ints.onClose(() => log.push('b'))).map((x) => x).onClose(failing('c'));
+  const stream = Ints.concat(
+    ints.onClose(failing('a')),
+    ints.onClose(() => log.push('b')),
+  )
+    .map((x) => x)
+    .onClose(failing('c'));
   await stream.count();
   expect(log).toEqual([]);
-  await expect(stream.close()).rejects.toMatchObject({ name: 'AggregateError', errors: [{ message: 'a' }, { message: 'c' }] });
+  await expect(stream.close()).rejects.toMatchObject({
+    name: 'AggregateError',
+    errors: [{ message: 'a' }, { message: 'c' }],
+  });
   await stream[Symbol.asyncDispose]();
   expect(log).toEqual(['a', 'b', 'c']);
 });
@@ -70,7 +92,12 @@ test('explain() tells the tier and the thread of each stage, and why', async () 
   expect(rowsOf(await stream.explain('sum'))).toEqual(['filter simd workers', 'sum simd workers']);
   expect(rowsOf(await stream.with({ tier: 'js' }).explain())).toEqual(['filter js workers']);
   expect(rowsOf(await stream.sequential().explain('count'))).toEqual(['filter simd caller', 'count simd caller']);
-  const plan = await stream.map((x) => String(x).length).sorted().map((x) => (total += x)).limit(1).explain('anyMatch', (x) => x);
+  const plan = await stream
+    .map((x) => String(x).length)
+    .sorted()
+    .map((x) => (total += x))
+    .limit(1)
+    .explain('anyMatch', (x) => x);
   expect(rowsOf(plan)).toEqual([
     'filter simd workers',
     'map js workers',
@@ -86,24 +113,45 @@ test('explain() tells the tier and the thread of each stage, and why', async () 
 
 test('explain() sees elements that cannot be copied, and strict refuses them', async () => {
   const stream = RemoteStream.of(new (class Point {})()).filter((point) => point);
-  expect((await stream.explain()).stages).toMatchObject([{ runsOn: 'caller', reason: expect.stringContaining('class instances') }]);
+  expect((await stream.explain()).stages).toMatchObject([
+    { runsOn: 'caller', reason: expect.stringContaining('class instances') },
+  ]);
   await expect(stream.with({ strict: true }).count()).rejects.toMatchObject({ name: 'LambdaError' });
 });
 
 test('the stages after a stateful one fan out again', async () => {
   const calls = new LocalAtomicInteger();
-  const stream = Ints.range(0, 100).with(onWorkers).map((x) => 49 - (x >> 1)).distinct().skip(1).sorted().peek(() => calls.incrementAndGet());
+  const stream = Ints.range(0, 100)
+    .with(onWorkers)
+    .map((x) => 49 - (x >> 1))
+    .distinct()
+    .skip(1)
+    .sorted()
+    .peek(() => calls.incrementAndGet());
   expect(rowsOf(await stream.explain('sum')).every((row) => row.endsWith('workers'))).toBe(true);
   expect([await stream.sum(), calls.get()]).toEqual([1176, 49]);
 });
 
 test('a captured stream goes to the workers with the lambda', async () => {
   const inner = Ints.range(0, 10).filter((x) => x % 2 === 1);
-  expect(await Ints.range(0, 20).with(onWorkers).flatMap((x) => inner.map((y) => x * y)).sum()).toBe(190 * 25);
+  expect(
+    await Ints.range(0, 20)
+      .with(onWorkers)
+      .flatMap((x) => inner.map((y) => x * y))
+      .sum(),
+  ).toBe(190 * 25);
 });
 
 test.each([
-  ['fanned out', (stream) => stream.with({ partitionSize: 999 }).map((x) => x >> 1).distinct().count()],
+  [
+    'fanned out',
+    (stream) =>
+      stream
+        .with({ partitionSize: 999 })
+        .map((x) => x >> 1)
+        .distinct()
+        .count(),
+  ],
   ['in a plain loop', (stream) => stream.sequential().boxed().sorted().count()],
   ['cut short', (stream) => stream.anyMatch((x) => x === 5)],
 ])('progress rises to the total when %s', async (_name, run) => {

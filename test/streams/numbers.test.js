@@ -16,7 +16,9 @@ describe.each(eachWay)('%s', (_name, way) => {
     const stream = way(Doubles.of(Number.NaN, 0, -0, 1, -Number.NaN, 0, -Infinity), 2);
     expect([...(await stream.sorted().toArray())]).toEqual([-Infinity, -0, 0, 0, 1, Number.NaN, Number.NaN]);
     expect([...(await stream.distinct().toArray())]).toEqual([Number.NaN, 0, -0, 1, -Infinity]);
-    expect([await stream.min(), await stream.max(), await stream.median(), await stream.variance()]).toEqual(upTo(4).fill(Number.NaN));
+    expect([await stream.min(), await stream.max(), await stream.median(), await stream.variance()]).toEqual(
+      upTo(4).fill(Number.NaN),
+    );
     const zeros = way(Doubles.of(0, -0, 0), 1);
     expect([await zeros.min(), await zeros.max()]).toEqual([-0, 0]);
     expect(await way(Doubles.of(1, Infinity, 2), 1).sum()).toBe(Infinity);
@@ -26,23 +28,36 @@ describe.each(eachWay)('%s', (_name, way) => {
 
   test('variance is stable under a large offset', async () => {
     const steps = [4, 7, 13, 16];
-    for (const stream of [Ints.from(steps.map((x) => x + 2e9)), Doubles.from(steps.map((x) => x + 1e15)), Longs.from(steps.map((x) => BigInt(x) + 2n ** 62n))]) {
+    for (const stream of [
+      Ints.from(steps.map((x) => x + 2e9)),
+      Doubles.from(steps.map((x) => x + 1e15)),
+      Longs.from(steps.map((x) => BigInt(x) + 2n ** 62n)),
+    ]) {
       expect(await way(stream, 1).variance()).toBe(30);
       expect(await way(stream, 3).standardDeviation({ population: true })).toBe(Math.sqrt(22.5));
     }
-    expect([await way(Ints.of(1)).variance(), await way(Ints.of(1)).variance({ population: true })]).toEqual([undefined, 0]);
+    expect([await way(Ints.of(1)).variance(), await way(Ints.of(1)).variance({ population: true })]).toEqual([
+      undefined,
+      0,
+    ]);
   });
 
   test('quantiles interpolate between ranks', async () => {
     expect(await way(Ints.of(40, 10, 20, 30)).quantiles([1, 0, 0.5, 0.25])).toEqual([40, 10, 25, 17.5]);
     expect(await way(Longs.of(1n, 2n)).median()).toBe(1.5);
-    expect([await way(Ints.empty()).median(), await way(Ints.empty()).quantiles([0.5])]).toEqual([undefined, undefined]);
+    expect([await way(Ints.empty()).median(), await way(Ints.empty()).quantiles([0.5])]).toEqual([
+      undefined,
+      undefined,
+    ]);
   });
 
   test('histogram bins are closed on the left, and the last on both sides', async () => {
     const stream = way(Doubles.of(-1, 0, 0.5, 1, 2, 2.1, Number.NaN, Infinity), 3);
     expect(await stream.histogram({ bins: 2, min: 0, max: 2 })).toEqual({ edges: [0, 1, 2], counts: [2, 2] });
-    expect(await stream.filter((x) => x !== 2.1).histogram({ bins: 3 })).toEqual({ edges: [-1, 0, 1, 2], counts: [1, 2, 2] });
+    expect(await stream.filter((x) => x !== 2.1).histogram({ bins: 3 })).toEqual({
+      edges: [-1, 0, 1, 2],
+      counts: [1, 2, 2],
+    });
     expect(await stream.histogram({ bins: 1, max: 0 })).toEqual({ edges: [-1, 0], counts: [2] });
     expect(await way(Longs.of(5n, 5n)).histogram({ bins: 1 })).toEqual({ edges: [5, 5], counts: [2] });
     expect(await way(Ints.empty()).histogram({ bins: 2 })).toEqual({ edges: [0, 0.5, 1], counts: [0, 0] });
@@ -50,7 +65,9 @@ describe.each(eachWay)('%s', (_name, way) => {
 
   test('a histogram that finds its own bounds runs a side effect once an element', async () => {
     let calls = 0;
-    const { counts } = await way(Ints.range(0, 100_000), 9999).peek(() => calls++).histogram({ bins: 2 });
+    const { counts } = await way(Ints.range(0, 100_000), 9999)
+      .peek(() => calls++)
+      .histogram({ bins: 2 });
     expect([counts, calls]).toEqual([[50_000, 50_000], 100_000]);
   });
 
@@ -67,9 +84,16 @@ describe.each(eachWay)('%s', (_name, way) => {
     const same = (a, b) => Buffer.compare(Buffer.from(a.buffer), Buffer.from(b.buffer)) === 0;
     expect(same(await stream.sorted().toArray(), sorted)).toBe(true);
     expect(await stream.sorted().skip(5).limit(50).toArray()).toEqual(sorted.slice(5, 55));
-    expect(await stream.filter((x) => x > 0).distinct().count()).toBe(new Set(values.filter((x) => x > 0)).size);
+    expect(
+      await stream
+        .filter((x) => x > 0)
+        .distinct()
+        .count(),
+    ).toBe(new Set(values.filter((x) => x > 0)).size);
     expect(await stream.skip(1).quantiles([0, 0.5, 1])).toEqual(
-      [0, values.length / 2 - 1, values.length - 2].map(function (rank) { return Number(this[rank]); }, values.slice(1).sort()),
+      [0, values.length / 2 - 1, values.length - 2].map(function (rank) {
+        return Number(this[rank]);
+      }, values.slice(1).sort()),
     );
     expect(same(values, before)).toBe(true);
   });
@@ -77,11 +101,18 @@ describe.each(eachWay)('%s', (_name, way) => {
 
 test('double sums and variances have the same bits for any pool, partitioning and tier', async () => {
   const doubles = fc.float64Array({ minLength: 1, maxLength: 400, size: 'max', noNaN: true, min: -1e100, max: 1e100 });
-  const property = fc.asyncProperty(doubles, fc.integer({ min: 1, max: 99 }), fc.nat(2), fc.constantFrom(undefined, 'js'), async (values, partitionSize, pool, tier) => {
-    const here = Doubles.from(values).sequential();
-    const there = Doubles.from(share(values)).with({ partitionSize, executor: pools[pool], tier });
-    for (const terminal of ['sum', 'average', 'variance']) expect(await there[terminal]()).toBe(await here[terminal]());
-  });
+  const property = fc.asyncProperty(
+    doubles,
+    fc.integer({ min: 1, max: 99 }),
+    fc.nat(2),
+    fc.constantFrom(undefined, 'js'),
+    async (values, partitionSize, pool, tier) => {
+      const here = Doubles.from(values).sequential();
+      const there = Doubles.from(share(values)).with({ partitionSize, executor: pools[pool], tier });
+      for (const terminal of ['sum', 'average', 'variance'])
+        expect(await there[terminal]()).toBe(await here[terminal]());
+    },
+  );
   await fc.assert(property, { seed: 31, numRuns: 100 });
 });
 
@@ -89,7 +120,13 @@ test('an ordinary array too large for one staging slot gives the same totals', a
   const values = scrambled(3_000_001);
   const expected = values.reduce((sum, x) => (x % 3 === 0 ? sum + (x >> 8) : sum), 0);
   for (const options of [{}, { tier: 'js' }, { partitionSize: 100_003 }]) {
-    expect(await Ints.from(values).with(options).filter((x) => x % 3 === 0).map((x) => x >> 8).sum()).toBe(expected);
+    expect(
+      await Ints.from(values)
+        .with(options)
+        .filter((x) => x % 3 === 0)
+        .map((x) => x >> 8)
+        .sum(),
+    ).toBe(expected);
   }
 });
 
@@ -100,5 +137,10 @@ test('statistics print, and turn into JSON without losing a digit', async () => 
 });
 
 test('distinct goes past the entries that a Set can hold', async () => {
-  expect(await Ints.range(0, 2 ** 24 + 10).map((x) => Math.imul(x, 2654435761)).distinct().count()).toBe(2 ** 24 + 10);
+  expect(
+    await Ints.range(0, 2 ** 24 + 10)
+      .map((x) => Math.imul(x, 2654435761))
+      .distinct()
+      .count(),
+  ).toBe(2 ** 24 + 10);
 });

@@ -16,14 +16,24 @@ const turns = async (count) => {
 
 describe.each(eachWay)('%s', (_name, way) => {
   test('for await gives the elements in order', async () => {
-    expect(await drained(way(Ints.range(0, 300)).filter((x) => x >= 100).map((x) => x - 100))).toEqual(upTo(200));
+    expect(
+      await drained(
+        way(Ints.range(0, 300))
+          .filter((x) => x >= 100)
+          .map((x) => x - 100),
+      ),
+    ).toEqual(upTo(200));
     expect(await drained(way(Longs.of(2n, 1n)).sorted())).toEqual([1n, 2n]);
     expect(await drained(way(RemoteStream.of(undefined, null)))).toEqual([undefined, null]);
   });
 
   test("batches are typed arrays of the stream's kind, which the caller may keep and change", async () => {
     const source = Int16Array.from(upTo(200_000), (x) => x % 1000);
-    for (const stream of [Ints.from(source), Ints.from(source).map((x) => x), Ints.range(0, 200_000).map((x) => x % 1000)]) {
+    for (const stream of [
+      Ints.from(source),
+      Ints.from(source).map((x) => x),
+      Ints.range(0, 200_000).map((x) => x % 1000),
+    ]) {
       const batches = await drained(way(stream, 9973).batches());
       expect(batches.every((batch) => batch instanceof Int32Array && batch.length > 0)).toBe(true);
       expect(batches.flatMap((batch) => [...batch]).join()).toBe(source.join());
@@ -67,7 +77,10 @@ describe.each(eachWay)('%s', (_name, way) => {
       yield* [1, 2];
       await new Promise(() => {});
     }
-    const batches = way(Ints.from(source())).map((x) => x * 2).batches()[Symbol.asyncIterator]();
+    const batches = way(Ints.from(source()))
+      .map((x) => x * 2)
+      .batches()
+      [Symbol.asyncIterator]();
     expect((await batches.next()).value[0]).toBe(2);
     expect(await batches.return()).toEqual({ done: true, value: undefined });
   });
@@ -75,7 +88,9 @@ describe.each(eachWay)('%s', (_name, way) => {
   test('an abort ends an iteration', async () => {
     const controller = new AbortController();
     const reading = (async () => {
-      for await (const x of way(Ints.range(0, 1e9)).with({ signal: controller.signal }).map((x) => x)) {
+      for await (const x of way(Ints.range(0, 1e9))
+        .with({ signal: controller.signal })
+        .map((x) => x)) {
         if (x === 3) controller.abort('enough');
       }
     })();
@@ -91,7 +106,12 @@ test('a lambda with side effects runs only for the elements that are pulled', as
 
 test('calls of next() that overlap are answered in order', async () => {
   const iterator = Ints.range(0, 3)[Symbol.asyncIterator]();
-  expect((await Promise.all(upTo(4).map(() => iterator.next()))).map(({ value }) => value)).toEqual([0, 1, 2, undefined]);
+  expect((await Promise.all(upTo(4).map(() => iterator.next()))).map(({ value }) => value)).toEqual([
+    0,
+    1,
+    2,
+    undefined,
+  ]);
 });
 
 test('iterator() is an AsyncIterableX, and takes ix operators', async () => {
@@ -107,7 +127,11 @@ test('iterator() is an AsyncIterableX, and takes ix operators', async () => {
 
 test("a spliterator's splits cover the source exactly once, in order", async () => {
   const property = fc.asyncProperty(fc.nat(60), fc.array(fc.nat(), { maxLength: 12 }), async (length, cuts) => {
-    const parts = [Ints.range(0, length).map((x) => x + 1).spliterator()];
+    const parts = [
+      Ints.range(0, length)
+        .map((x) => x + 1)
+        .spliterator(),
+    ];
     for (const cut of cuts) {
       const at = cut % parts.length;
       const size = parts[at].estimateSize();
@@ -129,8 +153,14 @@ test("a spliterator's splits cover the source exactly once, in order", async () 
 
 test('a spliterator tells its characteristics, and does not split through a stateful stage', () => {
   const { ORDERED, SIZED, SUBSIZED, SORTED, DISTINCT, NONNULL } = Spliterator;
-  expect(Ints.range(0, 9).spliterator().characteristics()).toBe(ORDERED | SIZED | SUBSIZED | SORTED | DISTINCT | NONNULL);
+  expect(Ints.range(0, 9).spliterator().characteristics()).toBe(
+    ORDERED | SIZED | SUBSIZED | SORTED | DISTINCT | NONNULL,
+  );
   expect(RemoteStream.of(1, 2).filter(Boolean).unordered().spliterator().characteristics()).toBe(0);
   expect(Ints.range(0, 9).limit(5).spliterator().trySplit()).toBeUndefined();
-  expect(Ints.generate(() => 1).spliterator().estimateSize()).toBe(Infinity);
+  expect(
+    Ints.generate(() => 1)
+      .spliterator()
+      .estimateSize(),
+  ).toBe(Infinity);
 });

@@ -1,5 +1,11 @@
 import { Readable } from 'node:stream';
-import { RemoteDoubleStream as Doubles, RemoteIntStream as Ints, RemoteLongStream as Longs, RemoteStream, share } from 'fanfold';
+import {
+  RemoteDoubleStream as Doubles,
+  RemoteIntStream as Ints,
+  RemoteLongStream as Longs,
+  RemoteStream,
+  share,
+} from 'fanfold';
 import { describe, expect, test } from 'vitest';
 import { eachWay, upTo } from './fixtures/ways.js';
 
@@ -10,19 +16,26 @@ async function* later(values) {
 describe.each(eachWay)('%s', (_name, way) => {
   const listOf = async (stream) => [...(await way(stream).toArray())];
 
-  test.each([Int8Array, Uint8Array, Uint8ClampedArray, Int16Array, Uint16Array, Int32Array, Uint32Array, Float32Array, Float64Array])(
-    'from(%o) reads a view, ordinary or shared, into each kind of stream',
-    async (Type) => {
-      for (const whole of [Type.from(upTo(100)), share(Type.from(upTo(100)))]) {
-        const view = whole.subarray(3, 90);
-        expect(await listOf(Ints.from(view).map((x) => x + 1))).toEqual(upTo(87, 4));
-        expect(await way(Longs.from(view)).sum()).toBe(4002n);
-        expect(await way(Doubles.from(view).skip(1)).max()).toBe(89);
-        expect(await listOf(RemoteStream.from(view))).toEqual(upTo(87, 3));
-        expect([...whole]).toEqual(upTo(100));
-      }
-    },
-  );
+  test.each([
+    Int8Array,
+    Uint8Array,
+    Uint8ClampedArray,
+    Int16Array,
+    Uint16Array,
+    Int32Array,
+    Uint32Array,
+    Float32Array,
+    Float64Array,
+  ])('from(%o) reads a view, ordinary or shared, into each kind of stream', async (Type) => {
+    for (const whole of [Type.from(upTo(100)), share(Type.from(upTo(100)))]) {
+      const view = whole.subarray(3, 90);
+      expect(await listOf(Ints.from(view).map((x) => x + 1))).toEqual(upTo(87, 4));
+      expect(await way(Longs.from(view)).sum()).toBe(4002n);
+      expect(await way(Doubles.from(view).skip(1)).max()).toBe(89);
+      expect(await listOf(RemoteStream.from(view))).toEqual(upTo(87, 3));
+      expect([...whole]).toEqual(upTo(100));
+    }
+  });
 
   test.each([
     [() => Ints.from(Uint32Array.of(1, 2 ** 31)), RangeError, /2147483648/],
@@ -43,7 +56,13 @@ describe.each(eachWay)('%s', (_name, way) => {
   });
 
   test('a bad value beyond a short-circuit is no error', async () => {
-    expect(await listOf(Ints.of(1, 2, 2.5).filter((x) => x > 0).limit(2))).toEqual([1, 2]);
+    expect(
+      await listOf(
+        Ints.of(1, 2, 2.5)
+          .filter((x) => x > 0)
+          .limit(2),
+      ),
+    ).toEqual([1, 2]);
   });
 
   test('ranges reach the edges of their kinds', async () => {
@@ -54,17 +73,45 @@ describe.each(eachWay)('%s', (_name, way) => {
   });
 
   test('iterate, generate, empty and concat', async () => {
-    expect(await listOf(Ints.iterate(1, (x) => x < 20, (x) => x * 2))).toEqual([1, 2, 4, 8, 16]);
-    expect(await listOf(Longs.iterate(1, (x) => x * 2n).limit(63).skip(62))).toEqual([2n ** 62n]);
+    expect(
+      await listOf(
+        Ints.iterate(
+          1,
+          (x) => x < 20,
+          (x) => x * 2,
+        ),
+      ),
+    ).toEqual([1, 2, 4, 8, 16]);
+    expect(
+      await listOf(
+        Longs.iterate(1, (x) => x * 2n)
+          .limit(63)
+          .skip(62),
+      ),
+    ).toEqual([2n ** 62n]);
     expect(await listOf(RemoteStream.generate(() => 'a').limit(2))).toEqual(['a', 'a']);
     expect(await way(Doubles.empty()).summaryStatistics()).toMatchObject({ count: 0, sum: 0, min: undefined });
-    const both = Ints.concat(Ints.range(0, 30).map((x) => -x).sorted(), Ints.concat(Ints.of(1), Ints.iterate(2, (x) => x + 1)));
+    const both = Ints.concat(
+      Ints.range(0, 30)
+        .map((x) => -x)
+        .sorted(),
+      Ints.concat(
+        Ints.of(1),
+        Ints.iterate(2, (x) => x + 1),
+      ),
+    );
     expect(await listOf(both.limit(40))).toEqual(upTo(40, -29));
   });
 
   test('a supplier with state is called once for each element that a limit takes', async () => {
     let calls = 0;
-    expect(await way(Ints.generate(() => calls++).map((x) => x + 1).limit(100)).sum()).toBe(5050);
+    expect(
+      await way(
+        Ints.generate(() => calls++)
+          .map((x) => x + 1)
+          .limit(100),
+      ).sum(),
+    ).toBe(5050);
     expect(calls).toBe(100);
   });
 
