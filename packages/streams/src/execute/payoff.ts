@@ -1,10 +1,11 @@
 // Whether a fan-out would repay its cost. The figures are times on the calling thread.
-import type { Scheduler } from '@fanfold/workers/internal';
 import type { Phase } from '../plan/phases.ts';
 import type { Placement } from '../plan/placement.ts';
 import { demandOf, mayStop, sourceSize } from '../plan/size.ts';
 import type { Slab } from '../plan/slab.ts';
 import type { Meter } from './caller/meter.ts';
+import type { Run } from './caller/run.ts';
+import { workersOf } from './executor.ts';
 
 interface Costs {
   /** How long the plain loop is watched first. Longer where the stream may end at any moment. */
@@ -30,27 +31,28 @@ let forgoneMs = 0;
 /** Watches the plain loop, and says when to leave it. */
 export class Payoff {
   readonly #phase: Phase;
-  readonly #scheduler: Scheduler | undefined;
+  readonly #run: Run;
   readonly #size: number | undefined;
   #hasForgone = false;
 
-  /** Without a scheduler, the gain is that of kernels on the calling thread. */
-  constructor(phase: Phase, scheduler: Scheduler | undefined) {
+  /** In a run without workers, the gain is that of kernels on the calling thread. */
+  constructor(phase: Phase, run: Run) {
     this.#phase = phase;
-    this.#scheduler = scheduler;
+    this.#run = run;
     const size = sourceSize(phase.source);
     this.#size = size === undefined ? size : Math.min(size, demandOf(phase.stages, phase.terminal.demand));
   }
 
   get #costs(): Costs {
-    return this.#scheduler?.isWarm || forgoneMs > COLD.leastMs ? WARM : COLD;
+    return workersOf(this.#run)?.isWarm || forgoneMs > COLD.leastMs ? WARM : COLD;
   }
 
   /** Whether it pays without a look at the lambdas' cost. */
   get isCertain(): boolean {
     const { source, stages, terminal } = this.#phase;
-    if ((this.#size ?? 0) < this.#costs.surelyEnough || source.type !== 'slab' || Array.isArray(source.slab))
-      return false;
+    const size = this.#size ?? 0;
+    if (size < WARM.surelyEnough || size < this.#costs.surelyEnough) return false;
+    if (source.type !== 'slab' || Array.isArray(source.slab)) return false;
     const areNumbers = source.kind !== 'object' && stages.every(({ to }) => to !== 'object');
     return areNumbers && !terminal.isBulky && !mayStop(this.#phase);
   }

@@ -61,13 +61,13 @@ class PhaseRun {
   *#flow(): Steps<void> {
     const [cursor, chain, meter] = [this.#cursor, this.#chain, this.#meter];
     const far = this.#run.isParallel ? farExecutorOf(this.#run.options) : undefined;
-    const scheduler = workersOf(this.#run);
-    const payoff = new Payoff(this.#phase, scheduler);
-    const isForced = scheduler !== undefined && this.#isForced;
+    const payoff = new Payoff(this.#phase, this.#run);
+    const isForced = this.#isForced && workersOf(this.#run) !== undefined;
     const skipsProbe = far !== undefined || isForced || payoff.isCertain;
     if (!skipsProbe && (yield* walk(cursor, chain, meter, () => payoff.isDue(meter, cursor.slab)))) return;
 
     const placement = withClosureCache(() => place(this.#phase, far, this.#folder));
+    const scheduler = workersOf(this.#run);
     let backend: Backend | undefined;
     if (far || scheduler) warnIfLong(meter, placement.holds.find(Boolean));
     if (far) {
@@ -121,6 +121,7 @@ class PhaseRun {
     const isBare = branch.stages.length === 0;
     const merges = split && !(isBare && (folder.acceptCount || folder.acceptBlock));
     const rest = { chain: this.#chain.tail(merges ? cut - branch.stages.length : cut), folder, pace: this.#meter };
+    this.#meter.restart();
     this.#meter.isSource = !merges && isBare && branch.inflow.isSource;
     if (merges) return yield* mergePartials(branch, split, rest);
     return yield* drain(branch, rest, demandOf(stages.slice(cut), terminal.demand));

@@ -120,7 +120,7 @@ class DoubleTally implements Tally {
     if (count === 0) return;
     this.count = checkedCount(this.count + count);
     if (Array.isArray(sum)) for (const term of sum) this.total.add(term);
-    else this.total.merge(sum as SumParts);
+    else if (typeof sum === 'object') this.total.merge(sum as SumParts);
     this.min = Math.min(this.min, min as number);
     this.max = Math.max(this.max, max as number);
   }

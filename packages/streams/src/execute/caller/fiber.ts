@@ -22,6 +22,8 @@ export interface Pace {
   readonly allowance: number;
   /** Counts elements as run, and tells whether a checkpoint is due. */
   spend(elements: number): boolean;
+  /** Says that elements are about to run, after other work. */
+  restart?(): void;
 }
 
 export const INNER_ELEMENTS_PER_CHECKPOINT = 256;

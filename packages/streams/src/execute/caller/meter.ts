@@ -29,11 +29,14 @@ export class Meter implements Pace {
   private stride = 1;
   private wasTelling = false;
   private lastElementMs = Infinity;
-  private readonly startedAt: number;
+  private strideStart = 0;
 
   constructor(run: Run) {
     this.run = run;
-    this.startedAt = performance.now() - run.waitedMs;
+  }
+
+  restart(): void {
+    this.strideStart = performance.now() - this.run.waitedMs;
   }
 
   spend(elements: number): boolean {
@@ -41,13 +44,13 @@ export class Meter implements Pace {
     this.elements += elements;
     if (this.isSource) this.run.advance(elements);
     if (this.allowance > 0) return false;
-    const elapsedMs = performance.now() - this.run.waitedMs - this.startedAt;
-    const strideMs = elapsedMs - this.elapsedMs;
+    const strideMs = performance.now() - this.run.waitedMs - this.strideStart;
+    this.strideStart += strideMs;
     const elementMs = strideMs / this.stride;
     const isTelling = strideMs >= TELLING_MS || this.stride === MAX_STRIDE;
     this.isSettled = (isTelling && this.wasTelling) || strideMs >= UNMISTAKABLE_MS;
     this.wasTelling = isTelling;
-    this.elapsedMs = elapsedMs;
+    this.elapsedMs += strideMs;
     this.elementMs = Math.min(elementMs, this.lastElementMs);
     this.lastElementMs = elementMs;
     const affordable = elementMs > 0 ? Math.ceil(STRIDE_MS / elementMs) : MAX_STRIDE;

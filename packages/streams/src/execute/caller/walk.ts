@@ -32,6 +32,7 @@ export class Cursor {
  * Gives true when the source or the chain is done, and false if `shouldLeave` said so at a checkpoint.
  */
 export function* walk(cursor: Cursor, chain: Chain, pace: Pace, shouldLeave?: () => boolean): Steps<boolean> {
+  pace.restart?.();
   for (;;) {
     const { slab, position } = cursor;
     if (position >= slab.length) {
@@ -48,6 +49,7 @@ export function* walk(cursor: Cursor, chain: Chain, pace: Pace, shouldLeave?: ()
     if (pace.spend(cursor.position - position)) {
       if (shouldLeave?.()) return false;
       yield;
+      pace.restart?.();
     }
   }
 }
