@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { esbuildEmbed } from './scripts/embed.mjs';
 
@@ -6,6 +7,17 @@ const libraries = {
   atomics: 'packages/atomics/src/index.ts',
   workers: 'packages/workers/src/index.ts',
   io: 'packages/io/src/index.ts',
+};
+
+/** Jest and some bundlers refuse `import()` in CommonJS, where Rollup leaves it. */
+const requireChunks = {
+  name: 'require-chunks',
+  buildEnd({ writtenFiles }) {
+    for (const { name } of writtenFiles.filter((file) => file.name.endsWith('.cjs'))) {
+      const code = readFileSync(name, 'utf8');
+      writeFileSync(name, code.replace(/\bimport(\('\.\/[\w-]+\.cjs'\))/g, 'Promise.resolve().then(() => require$1)'));
+    }
+  },
 };
 
 export default defineConfig({
@@ -20,6 +32,7 @@ export default defineConfig({
   removeNodeProtocol: false,
   dts: { entry: libraries },
   clean: true,
+  plugins: [requireChunks],
   esbuildPlugins: [esbuildEmbed()],
   esbuildOptions(options, { format }) {
     if (format !== 'cjs') return;

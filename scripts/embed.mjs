@@ -7,6 +7,16 @@ import { build } from 'esbuild';
 const SUFFIX = /\?embedded$/;
 const tsconfig = fileURLToPath(new URL('../tsconfig.json', import.meta.url));
 
+/** What the streams load on demand starts queries, which a program on a worker never does. */
+const withoutEngine = {
+  name: 'without-engine',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/(engine|ordering)\.ts$/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { external: true } : undefined,
+    );
+  },
+};
+
 /** A module whose default export is `entry` as a CommonJS script, which needs `module` and `require` in scope. */
 async function embed(entry, enclosing) {
   // A thread never starts a copy of its own program, so a cycle ends in empty text.
@@ -24,7 +34,7 @@ async function embed(entry, enclosing) {
     // Lambdas are parsed, and iterators made, on the calling thread only.
     external: ['acorn', 'ix'],
     define: { 'import.meta.url': 'undefined', 'import.meta.resolve': 'undefined' },
-    plugins: [esbuildEmbed([...enclosing, entry])],
+    plugins: [esbuildEmbed([...enclosing, entry]), withoutEngine],
   });
   return `export default ${JSON.stringify(outputFiles[0].text)};`;
 }

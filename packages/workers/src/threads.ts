@@ -1,5 +1,9 @@
-// The part of the internals that needs no parser, so that `fanfold/atomics` loads none.
+// The part of the internals that needs no parser, for code that loads at start-up.
 export { OwnerUnavailableError } from './errors.ts';
-export * from './memory/typed-array.ts';
+export type { AnyFunction, Role } from './lambdas/lambda.ts';
+export * from './memory/index.ts';
 export * from './platform/index.ts';
+export * from './pool/index.ts';
+export { isPlainData } from './transport/plain-data.ts';
+export { canGenerateCode } from './transport/revive.ts';
 export * from './transport/traveller.ts';

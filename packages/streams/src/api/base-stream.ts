@@ -1,4 +1,4 @@
-import { type AnyFunction, TRAVEL } from '@fanfold/workers/internal';
+import { type AnyFunction, TRAVEL } from '@fanfold/workers/threads';
 import type { AsyncIterableX } from 'ix/asynciterable/asynciterablex';
 import { Iteration } from '../execute/pull/iteration.ts';
 import { asIx } from '../execute/pull/ix.ts';

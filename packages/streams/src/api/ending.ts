@@ -1,9 +1,10 @@
-import type { Steps } from '../execute/caller/fiber.ts';
+import { drive, type Steps } from '../execute/caller/fiber.ts';
 import { Run } from '../execute/caller/run.ts';
 import { whyNoWorkers } from '../execute/executor.ts';
+import { engine } from '../execute/on-demand.ts';
 import { evaluate } from '../execute/query.ts';
 import { badArgument } from '../plan/arguments.ts';
-import { explain, type Plan } from '../plan/explain.ts';
+import type { Plan } from '../plan/explain.ts';
 import { kindOf, type Pipeline } from '../plan/pipeline.ts';
 import type { Terminal } from '../terminals/terminal.ts';
 import { toArray } from '../terminals/to-array.ts';
@@ -31,24 +32,24 @@ export type TerminalName = keyof typeof STAND_INS;
 /** Pipelines whose terminal is to be explained, and not run. */
 const rehearsals = new WeakSet<Pipeline>();
 
+async function planOf(pipeline: Pipeline, terminal: Terminal, isListed: boolean): Promise<Plan> {
+  const { explain } = await drive(engine(), (loading) => loading);
+  return explain(pipeline, terminal, isListed, whyNoWorkers(pipeline));
+}
+
 /** Runs a pipeline into `terminal`. One that needs several passes gives them as `steps`. */
 export function end<Result>(
   pipeline: Pipeline,
   terminal: Terminal,
   steps?: (run: Run) => Steps<unknown>,
 ): Promise<Result> {
-  if (rehearsals.has(pipeline))
-    return Promise.resolve(explain(pipeline, terminal, true, whyNoWorkers(pipeline)) as Result);
+  if (rehearsals.has(pipeline)) return planOf(pipeline, terminal, true) as Promise<Result>;
   const run = new Run(pipeline.options, pipeline.isParallel);
   return run.drive(steps ? steps(run) : evaluate(pipeline, terminal, run)) as Promise<Result>;
 }
 
 export function explainEnding(pipeline: Pipeline, name: TerminalName | undefined, args: unknown[]): Promise<Plan> {
-  if (name === undefined) {
-    return Promise.resolve(
-      explain(pipeline, toArray({ op: 'toArray', kind: kindOf(pipeline) }), false, whyNoWorkers(pipeline)),
-    );
-  }
+  if (name === undefined) return planOf(pipeline, toArray({ op: 'toArray', kind: kindOf(pipeline) }), false);
   const rehearsal = { ...pipeline };
   rehearsals.add(rehearsal);
   const stream = streamOf<Record<string, (...args: unknown[]) => Promise<Plan>>>(rehearsal);

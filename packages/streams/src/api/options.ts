@@ -1,4 +1,4 @@
-import { isPool } from '@fanfold/workers/internal';
+import { isPool } from '@fanfold/workers/threads';
 import {
   badArgument,
   checkOptionalBoolean,

@@ -1,4 +1,4 @@
-import { defineResidents, defineTraveller, type Passport } from '@fanfold/workers/internal';
+import { defineResidents, defineTraveller, type Passport } from '@fanfold/workers/threads';
 import type { KindName } from '../plan/kind.ts';
 import { kindOf, type Pipeline, pipelineOf } from '../plan/pipeline.ts';
 import { leavesOf, pipelineUses } from '../plan/uses.ts';

@@ -1,5 +1,5 @@
-import type { AnyFunction } from '@fanfold/workers/internal';
-import { describeValue } from '@fanfold/workers/internal';
+import type { AnyFunction } from '@fanfold/workers/threads';
+import { describeValue } from '@fanfold/workers/threads';
 import { append, assertKeyRoom } from '../containers/room.ts';
 import { complete } from '../execute/caller/fiber.ts';
 import { comparisonOf } from '../order/comparison.ts';

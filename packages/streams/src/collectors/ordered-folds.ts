@@ -1,5 +1,5 @@
-import type { Role } from '@fanfold/workers/internal';
-import { describeValue } from '@fanfold/workers/internal';
+import type { Role } from '@fanfold/workers/threads';
+import { describeValue } from '@fanfold/workers/threads';
 import { assertKeyRoom } from '../containers/room.ts';
 import type { LambdaUse } from '../plan/pipeline.ts';
 import { settled } from '../plan/results.ts';

@@ -1,4 +1,4 @@
-import { heapRoom, memoryRoom } from '@fanfold/workers/internal';
+import { heapRoom, memoryRoom } from '@fanfold/workers/threads';
 import { type KindName, kinds, type NumericArray, type NumericArrayClass } from '../plan/kind.ts';
 
 const MAX_NUMBERS = 2 ** 31 - 1;

@@ -1,4 +1,4 @@
-import { isPool, isPoolWorker, type Scheduler, schedulerOf } from '@fanfold/workers/internal';
+import { isPool, isPoolWorker, type Scheduler, schedulerOf } from '@fanfold/workers/threads';
 import { farExecutorOf } from '../plan/far-executor.ts';
 import type { StreamOptions } from '../plan/pipeline.ts';
 import type { Run } from './caller/run.ts';

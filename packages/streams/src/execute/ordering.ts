@@ -3,6 +3,7 @@ import type { Block } from '../containers/seen-set.ts';
 import { comparisonOf } from '../order/comparison.ts';
 import { type Crew, callerCrew, poolCrew } from '../order/crew.ts';
 import { sortHere } from '../order/merge-sort.ts';
+import { quantilesOf } from '../order/quantiles.ts';
 import { FEW_ELEMENTS, sortNumbers } from '../order/sort.ts';
 import type { NumericArray } from '../plan/kind.ts';
 import type { Stage } from '../plan/pipeline.ts';
@@ -15,7 +16,7 @@ const LEAST_FOR_WARM = 2 ** 17;
 const LEAST_FOR_COLD = 2 ** 21;
 
 /** Runs `work` with the threads that suit `length` numbers. */
-export function withCrew<T>(
+function withCrew<T>(
   { op, kind }: { readonly op: string; readonly kind: NumericKind },
   length: number,
   run: Run,
@@ -35,4 +36,13 @@ export function* sortGathered(values: Block, { op, to: kind, fn }: Stage, run: R
   }
   yield* sortHere(values, comparisonOf(op, kind, fn));
   return values;
+}
+
+export function selectQuantiles(
+  values: NumericArray,
+  use: { readonly op: string; readonly kind: NumericKind },
+  probabilities: readonly number[],
+  run: Run,
+): Steps<number[] | undefined> {
+  return withCrew(use, values.length, run, (crew) => quantilesOf(values, probabilities, crew));
 }

@@ -4,7 +4,6 @@ import { type Phase, phasesOf } from '../plan/phases.ts';
 import { kindOf, type Pipeline } from '../plan/pipeline.ts';
 import { sourceSize } from '../plan/size.ts';
 import { shapeOf } from '../plan/slab.ts';
-import { assertTravels } from '../plan/strict.ts';
 import { stageUses } from '../plan/uses.ts';
 import { openSource } from '../sources/open.ts';
 import { readParts } from '../sources/parts.ts';
@@ -14,7 +13,7 @@ import { toArray } from '../terminals/to-array.ts';
 import type { Steps } from './caller/fiber.ts';
 import type { Run } from './caller/run.ts';
 import { assertOpen, whyNoWorkers } from './executor.ts';
-import { sortGathered } from './ordering.ts';
+import { engine, ordering } from './on-demand.ts';
 import { runPhase } from './phase-run.ts';
 import { Channel } from './pull/channel.ts';
 
@@ -42,7 +41,7 @@ function* runPhases(flow: Flow, terminal: Terminal, run: Run, mayBorrow: boolean
   const phases = phasesOf(flow, terminal);
   if (run.isParallel) {
     assertOpen(run.options);
-    if (run.options.strict) assertTravels(phases, whyNoWorkers(run), farExecutorOf(run.options));
+    if (run.options.strict) (yield* engine()).assertTravels(phases, whyNoWorkers(run), farExecutorOf(run.options));
   }
   let [phase] = phases;
   run.expect(sourceSize(phase.source));
@@ -57,7 +56,7 @@ function* runPhases(flow: Flow, terminal: Terminal, run: Run, mayBorrow: boolean
     const result = borrowed ?? (yield* runPhase(phase, run, open.bind(undefined, source, phase, run)));
     run.finishSource();
     if (!sorting) return result;
-    const slab = yield* sortGathered(result as NumericArray, sorting, run);
+    const slab = yield* (yield* ordering()).sortGathered(result as NumericArray, sorting, run);
     phase = { ...phases[next], source: { kind: sorting.to, type: 'slab', slab } };
   }
 }

@@ -1,8 +1,6 @@
 // The statistics that need more than one pass.
-import { readLambda, withClosureCache } from '@fanfold/workers/internal';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
 import type { SummaryStatistics } from '../numbers/summary.ts';
-import { quantilesOf } from '../order/quantiles.ts';
 import { kindOf, type Pipeline } from '../plan/pipeline.ts';
 import { assertEnds, sourceSize } from '../plan/size.ts';
 import { pipelineUses } from '../plan/uses.ts';
@@ -10,7 +8,7 @@ import { type Histogram, histogram } from '../terminals/histogram.ts';
 import { totals } from '../terminals/totals.ts';
 import type { Steps } from './caller/fiber.ts';
 import type { Run } from './caller/run.ts';
-import { withCrew } from './ordering.ts';
+import { engine, ordering } from './on-demand.ts';
 import { evaluate, gatherNumbers } from './query.ts';
 
 type Flow = Pick<Pipeline, 'source' | 'stages'>;
@@ -34,21 +32,16 @@ export function* quantiles(
 ): Steps<number[] | undefined> {
   const values = yield* gatherNumbers(flow, op, run);
   const kind = kindOf(flow) as NumericKind;
-  return yield* withCrew({ op, kind }, values.length, run, (crew) => quantilesOf(values, probabilities, crew));
+  return yield* (yield* ordering()).selectQuantiles(values, { op, kind }, probabilities, run);
 }
 
 /** Whether a second run would give the same elements, and do nothing else. */
-function isRepeatable(flow: Flow): boolean {
+function* isRepeatable(flow: Flow): Steps<boolean> {
   const { source, stages } = flow;
   if ((source.type !== 'slab' && source.type !== 'external') || source.kind === 'object') return false;
   if (stages.length === 0) return true;
   if ((sourceSize(source) ?? Infinity) <= FEW_TO_KEEP) return false;
-  return withClosureCache(() =>
-    pipelineUses(flow).every(({ fn, roles }) => {
-      const { isPure, obstacle } = readLambda(fn, roles);
-      return isPure && !obstacle;
-    }),
-  );
+  return (yield* engine()).arePureUses(pipelineUses(flow));
 }
 
 function* finiteBounds(flow: Flow, run: Run): Steps<[number, number] | []> {
@@ -68,7 +61,7 @@ export function* histogramOf(flow: Flow, options: HistogramOptions, run: Run): S
   let elements = flow;
   if (min === undefined || max === undefined) {
     assertEnds(op, flow);
-    if (!isRepeatable(flow))
+    if (!(yield* isRepeatable(flow)))
       elements = { source: { kind, type: 'slab', slab: yield* gatherNumbers(flow, op, run) }, stages: [] };
     const [least = min ?? (max ?? 1) - 1, greatest = max ?? least + 1] = yield* finiteBounds(elements, run);
     min ??= Math.min(least, max ?? least);

@@ -1,4 +1,4 @@
-import { warn } from '@fanfold/workers/internal';
+import { warn } from '@fanfold/workers/threads';
 import type { Hold } from '../plan/placement.ts';
 import type { Meter } from './caller/meter.ts';
 

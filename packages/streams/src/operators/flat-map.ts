@@ -1,5 +1,5 @@
-import type { AnyFunction } from '@fanfold/workers/internal';
-import { describeValue } from '@fanfold/workers/internal';
+import type { AnyFunction } from '@fanfold/workers/threads';
+import { describeValue } from '@fanfold/workers/threads';
 import { type Fiber, type Flow, GO, PAUSE, type Sink, type Steps } from '../execute/caller/fiber.ts';
 import { pourInner } from '../execute/caller/inner.ts';
 import { kinds } from '../plan/kind.ts';

@@ -1,5 +1,5 @@
-import type { AnyFunction } from '@fanfold/workers/internal';
-import { describeValue } from '@fanfold/workers/internal';
+import type { AnyFunction } from '@fanfold/workers/threads';
+import { describeValue } from '@fanfold/workers/threads';
 import type { KindName } from '../plan/kind.ts';
 import { settled } from '../plan/results.ts';
 

@@ -1,5 +1,5 @@
 import { share, sharedArray } from '@fanfold/workers';
-import { isShared, type Scheduler, toWire } from '@fanfold/workers/internal';
+import { isShared, type Scheduler, toWire } from '@fanfold/workers/threads';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
 import { allocate, assertRoom } from '../containers/room.ts';
 import type { Steps } from '../execute/caller/fiber.ts';

@@ -1,4 +1,4 @@
-import { type TypedArray, typedArrayName } from '@fanfold/workers/internal';
+import { type TypedArray, typedArrayName } from '@fanfold/workers/threads';
 import { narrowRadix } from './narrow-radix.ts';
 import type { Bounds, Digits, Radix } from './radix.ts';
 import { WideRadix } from './wide-radix.ts';

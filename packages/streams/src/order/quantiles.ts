@@ -1,4 +1,4 @@
-import { typedArrayName } from '@fanfold/workers/internal';
+import { typedArrayName } from '@fanfold/workers/threads';
 import type { Steps } from '../execute/caller/fiber.ts';
 import type { NumericArray } from '../plan/kind.ts';
 import { takeCensus } from './buckets.ts';

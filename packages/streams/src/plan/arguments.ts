@@ -1,5 +1,5 @@
 // Checks of the public methods' arguments. Each throws at once, and names the method and the argument.
-import { describeValue } from '@fanfold/workers/internal';
+import { describeValue } from '@fanfold/workers/threads';
 
 /** A `TypeError`, or a `RangeError` where the type was right. */
 export function badArgument(op: string, name: string, expected: string, value: unknown, isTypeRight = false): Error {

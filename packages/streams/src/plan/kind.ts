@@ -1,5 +1,5 @@
-import type { Role } from '@fanfold/workers/internal';
-import { describeValue } from '@fanfold/workers/internal';
+import type { Role } from '@fanfold/workers/threads';
+import { describeValue } from '@fanfold/workers/threads';
 import { settled } from './results.ts';
 import { type Slab, shapeOf } from './slab.ts';
 

@@ -1,6 +1,7 @@
-import { type Lambda, mayConflict, mayWrite, readLambda } from '@fanfold/workers/internal';
+import { type Lambda, mayConflict, mayWrite, readLambda, withClosureCache } from '@fanfold/workers/internal';
 import { operatorOf } from '../operators/index.ts';
 import { isStored, type Source } from '../sources/source.ts';
+import { shapeOfReducer } from '../terminals/reducer-shape.ts';
 import type { Folder, Terminal } from '../terminals/terminal.ts';
 import type { FarExecutor } from './far-executor.ts';
 import type { Phase } from './phases.ts';
@@ -118,7 +119,7 @@ export function place(phase: Phase, far?: FarExecutor, folder?: Folder): Placeme
 
   const last = stages.length;
   const canRedo = steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle ?? far?.obstacleTo(lambda));
-  const split = terminal.split?.(folder, canRedo) ?? terminal;
+  const split = terminal.split?.({ folder, canRedo, shapeOfReducer }) ?? terminal;
   if (typeof split === 'string') hold(last, { isExempt: true, reason: split });
 
   const expanding = stages.findIndex((stage) => operatorOf(stage).expands);
@@ -157,4 +158,9 @@ function endsOnWorkers({ stages, terminal }: Phase, expanding: number, held: num
 export function isKernelWork({ source, stages }: Phase, { terminal, isPure }: Placement): boolean {
   const hasForms = stages.every((stage) => operatorOf(stage).gate || operatorOf(stage).kernel?.(stage));
   return isStored(source) && source.kind !== 'object' && isPure && hasForms && terminal?.kernel !== undefined;
+}
+
+/** Whether these lambdas could all run twice, and give the same values without doing anything else. */
+export function arePureUses(uses: readonly LambdaUse[]): boolean {
+  return withClosureCache(() => uses.map(read).every(({ lambda }) => lambda.isPure && !lambda.obstacle));
 }

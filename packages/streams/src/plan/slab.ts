@@ -1,4 +1,4 @@
-import { type TypedArray, typedArrayName } from '@fanfold/workers/internal';
+import { type TypedArray, typedArrayName } from '@fanfold/workers/threads';
 
 /** `length` consecutive integers from `first`, which is a bigint in a Long stream. */
 export interface RangeSlab {

@@ -1,4 +1,4 @@
-import { isTypedArray, type TypedArray } from '@fanfold/workers/internal';
+import { isTypedArray, type TypedArray } from '@fanfold/workers/threads';
 import type { KindName } from '../plan/kind.ts';
 import type { Slab } from '../plan/slab.ts';
 import { claim } from './one-shot.ts';

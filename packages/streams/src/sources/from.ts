@@ -1,4 +1,4 @@
-import { describeValue, isTypedArray } from '@fanfold/workers/internal';
+import { describeValue, isTypedArray } from '@fanfold/workers/threads';
 import type { KindName } from '../plan/kind.ts';
 import type { Source } from './source.ts';
 

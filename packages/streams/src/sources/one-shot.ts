@@ -1,4 +1,4 @@
-import { processWide } from '@fanfold/workers/internal';
+import { processWide } from '@fanfold/workers/threads';
 
 const used = processWide('used-iterators', () => new WeakSet<object>());
 

@@ -1,10 +1,9 @@
-import { type AnyFunction, isPlainData } from '@fanfold/workers/internal';
+import { type AnyFunction, isPlainData } from '@fanfold/workers/threads';
 import { GO } from '../execute/caller/fiber.ts';
 import { kinds } from '../plan/kind.ts';
 import { settled } from '../plan/results.ts';
-import { shapeOfReducer } from './reducer-shape.ts';
 import { combine, type ReducedPart, splitReduce } from './split-reduce.ts';
-import { defineTerminal, REFUSED, type Terminal, type TerminalArgs } from './terminal.ts';
+import { defineTerminal, REFUSED, type SplitContext, type Terminal, type TerminalArgs } from './terminal.ts';
 
 interface ReduceArgs extends TerminalArgs {
   /** The identity, or nothing where the first element takes its place. */
@@ -21,10 +20,14 @@ function addsExactly(acc: number, magnitude: number): boolean {
   return Number.isInteger(acc) && !Object.is(acc, -0) && Math.abs(acc) + magnitude <= Number.MAX_SAFE_INTEGER;
 }
 
-function splitOf({ op, kind, seed, reducer }: ReduceArgs, accSoFar: unknown): Terminal | string {
-  const shape = shapeOfReducer(reducer);
+function splitOf(
+  { op, kind, seed, reducer }: ReduceArgs,
+  { folder, canRedo, shapeOfReducer }: SplitContext,
+): Terminal | string {
+  const shape = canRedo && shapeOfReducer(reducer);
   if (!shape) return IN_ORDER;
-  const acc = accSoFar ?? (seed.length > 0 ? seed[0] : { int: 0, long: 0n, double: 0, object: undefined }[kind]);
+  const acc =
+    folder?.finish() ?? (seed.length > 0 ? seed[0] : { int: 0, long: 0n, double: 0, object: undefined }[kind]);
   const isBigint = typeof acc === 'bigint';
   if (!isBigint && typeof acc !== 'number') return IN_ORDER;
   if (shape.isChoice && kind !== (isBigint ? 'long' : 'int')) return IN_ORDER;
@@ -40,7 +43,7 @@ export const reduce = defineTerminal('reduce', (args: ReduceArgs) => {
   const { op, kind, seed, reducer } = args;
   return {
     lambdas: () => [{ fn: reducer, roles: ['element', kinds[kind].role], isOrderedFold: true }],
-    split: (folder, canRedo) => (canRedo ? splitOf(args, folder?.finish()) : IN_ORDER),
+    split: (context) => splitOf(args, context),
     start() {
       let hasAcc = seed.length > 0;
       let acc = seed[0];

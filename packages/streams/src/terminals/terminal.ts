@@ -5,6 +5,7 @@ import type { ChainEnd } from '../execute/caller/chain.ts';
 import type { Fiber, Flow, Sink } from '../execute/caller/fiber.ts';
 import type { KindName } from '../plan/kind.ts';
 import type { LambdaUse } from '../plan/pipeline.ts';
+import type { shapeOfReducer } from './reducer-shape.ts';
 
 /** What `merge` gives when it cannot use a partial result. The calling thread then redoes that partition. */
 export const REFUSED: Flow = -1;
@@ -42,17 +43,23 @@ export interface TerminalArgs {
   readonly kind: KindName;
 }
 
+export interface SplitContext<Result = unknown> {
+  /** The calling thread's folder. */
+  readonly folder: Folder<Result> | undefined;
+  /** Whether a partition could be run twice without harm. */
+  readonly canRedo: boolean;
+  /** Passed in, because it needs the parser and a terminal must load without one. */
+  readonly shapeOfReducer: typeof shapeOfReducer;
+}
+
 export interface TerminalBehaviour<Result> {
   /** `board` is what the calling thread's folder opened, if anything. */
   start(fiber: Fiber, board?: never): Folder<Result>;
   lambdas?(): readonly LambdaUse[];
   /** How a kernel ends, with any stages that stand for the terminal's own lambdas. */
   readonly kernel?: { readonly stages?: readonly KernelStage[]; readonly outlet: Outlet } | undefined;
-  /**
-   * The terminal that workers run in this one's place, or why it has to be folded in order on the calling thread.
-   * It is given the calling thread's folder, and whether a partition could be run twice without harm.
-   */
-  split?(folder: Folder<Result> | undefined, canRedo: boolean): Terminal | string;
+  /** The terminal that workers run in this one's place, or why it has to be folded in order on the calling thread. */
+  split?(context: SplitContext<Result>): Terminal | string;
   readonly mayStop?: boolean;
   /** The most elements that it takes, where that is known. */
   readonly demand?: number;

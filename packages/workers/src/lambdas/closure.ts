@@ -1,5 +1,5 @@
 import { type Internals, inspectFunction, isProxy } from '#platform';
-import { capturedVariables } from './capture.ts';
+import { capturedVariables } from './captured-variables.ts';
 import { learnRealm, STANDARD_GLOBALS } from './intrinsics.ts';
 import type { Source } from './source.ts';
 

@@ -1,4 +1,4 @@
-import { isNative } from './source.ts';
+import { isNative } from './function-text.ts';
 
 export const words = (text: string): string[] => text.trim().split(/\s+/);
 

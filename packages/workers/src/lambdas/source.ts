@@ -1,6 +1,7 @@
 import type { AnyNode, Class, Function as FunctionNode } from 'acorn';
 import { BoundedCache } from './bounded-cache.ts';
 import { withoutCounters } from './coverage-counters.ts';
+import { NATIVE, textOf } from './function-text.ts';
 import { MAX_SOURCE_LENGTH } from './limits.ts';
 import { type Names, resolveNames } from './scopes.ts';
 
@@ -16,7 +17,6 @@ export interface Source extends Names {
   readonly isSloppy: boolean;
 }
 
-const NATIVE = /^function [^(]*\(\) \{\s*\[native code\]\s*\}$/;
 const WRAPPERS = [false, true].flatMap((isSloppy) =>
   [false, true].map((isMethod) => ({
     isSloppy,
@@ -27,11 +27,6 @@ const WRAPPERS = [false, true].flatMap((isSloppy) =>
 );
 
 const sources = new BoundedCache<Source | undefined>(1000);
-
-export const textOf = (fn: object): string => Function.prototype.toString.call(fn);
-
-/** Whether a function has no text: it is built in, bound or a proxy. */
-export const isNative = (fn: object): boolean => NATIVE.test(textOf(fn));
 
 function parse(text: string): AnyNode | undefined {
   // Loaded on first use: small streams never parse a lambda, and workers never do.

@@ -1,5 +1,6 @@
 import type { Class } from 'acorn';
-import { type Source, textOf } from '../lambdas/source.ts';
+import { textOf } from '../lambdas/function-text.ts';
+import type { Source } from '../lambdas/source.ts';
 import { blank, pathOf } from '../lambdas/tree.ts';
 
 /** The line of a stack frame in revived code on which the function's own text begins. */

@@ -1,8 +1,9 @@
 import { isProxy } from '#platform';
 import * as libraryErrors from '../errors.ts';
 import { internalsOf } from '../lambdas/closure.ts';
+import { textOf } from '../lambdas/function-text.ts';
 import { builtInClassOf, ERRORS, intrinsicPath, isObject, ownValue } from '../lambdas/intrinsics.ts';
-import { type Source, sourceOf, textOf } from '../lambdas/source.ts';
+import { type Source, sourceOf } from '../lambdas/source.ts';
 import { isShared, isTypedArray, toWire } from '../memory/index.ts';
 import { bindingsOf, needsReceiver } from './bindings.ts';
 import { CannotTravel, refusal } from './cannot-travel.ts';

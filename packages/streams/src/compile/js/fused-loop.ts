@@ -1,4 +1,4 @@
-import { type AnyFunction, canGenerateCode } from '@fanfold/workers/internal';
+import { type AnyFunction, canGenerateCode } from '@fanfold/workers/threads';
 import type { Flow, Sink } from '../../execute/caller/fiber.ts';
 import { operatorOf } from '../../operators/index.ts';
 import { type KindName, kinds } from '../../plan/kind.ts';

@@ -1,4 +1,4 @@
-import { yieldToEventLoop } from '@fanfold/workers/internal';
+import { yieldToEventLoop } from '@fanfold/workers/threads';
 import type { StreamOptions } from '../../plan/pipeline.ts';
 import { drive, type Steps } from './fiber.ts';
 

@@ -1,6 +1,7 @@
 // The console, timers and promises. They keep a lambda on the calling thread, but touch none of the program's state.
+
+import { isNative } from '../function-text.ts';
 import { ownValue, words } from '../intrinsics.ts';
-import { isNative } from '../source.ts';
 import { quoted, type Site } from './analysis.ts';
 import { call } from './calls.ts';
 import { findMember } from './captured.ts';

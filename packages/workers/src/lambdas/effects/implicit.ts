@@ -1,7 +1,7 @@
 // The calls that the language makes unasked: conversions and iteration.
 import { baseClassOf } from '../../transport/plain-data.ts';
+import { isNative } from '../function-text.ts';
 import { intrinsicPath } from '../intrinsics.ts';
-import { isNative } from '../source.ts';
 import { quoted, type Site } from './analysis.ts';
 import { call, invoke } from './calls.ts';
 import { load, loadFrom, noteRead, stored } from './heap.ts';

@@ -1,6 +1,7 @@
 // What the built-in prototypes of plain data hold at present.
+
+import { isNative } from '../function-text.ts';
 import { intrinsicAt, intrinsicPath, words } from '../intrinsics.ts';
-import { isNative } from '../source.ts';
 import type { Analysis } from './analysis.ts';
 
 let prototypes: object[] | undefined;

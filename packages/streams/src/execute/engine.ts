@@ -1,0 +1,5 @@
+// All that reads lambdas. It is loaded on demand.
+export { explain } from '../plan/explain.ts';
+export { arePureUses } from '../plan/placement.ts';
+export { assertTravels } from '../plan/strict.ts';
+export { spread } from './parallel/spread.ts';

@@ -1,0 +1,13 @@
+// Small streams need neither a parser nor a compiler, and merely parsing those would double the time to start.
+import type { Steps } from './caller/fiber.ts';
+
+function onDemand<Module>(load: () => Promise<Module>): () => Steps<Module> {
+  let module: Module | undefined;
+  return function* () {
+    module ??= (yield load()) as Module;
+    return module;
+  };
+}
+
+export const engine = onDemand(() => import('./engine.ts'));
+export const ordering = onDemand(() => import('./ordering.ts'));

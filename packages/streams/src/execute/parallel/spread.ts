@@ -1,0 +1,86 @@
+import { withClosureCache } from '@fanfold/workers/internal';
+import { farExecutorOf } from '../../plan/far-executor.ts';
+import { isKernelWork, type Placement, place } from '../../plan/placement.ts';
+import { demandOf } from '../../plan/size.ts';
+import { elementHold, strictError } from '../../plan/strict.ts';
+import { isStored, shapeOfSource } from '../../sources/source.ts';
+import { closing, type Flow, GO, type Steps } from '../caller/fiber.ts';
+import { workersOf } from '../executor.ts';
+import type { Payoff } from '../payoff.ts';
+import type { PhaseRun } from '../phase-run.ts';
+import { warnIfLong } from '../warning.ts';
+import { Branch } from './branch.ts';
+import { FanOut } from './fan-out.ts';
+import { drain, mergePartials } from './gather.ts';
+import { inlineBackend } from './inline-link.ts';
+import type { Backend } from './link.ts';
+import { poolBackend } from './pool-link.ts';
+import { SourceFeed } from './source-feed.ts';
+
+function hasWorkFor({ phase: { source, stages }, folder }: PhaseRun, { cut, terminal }: Placement): boolean {
+  const takesBlocks = stages.length === 0 && folder.acceptBlock && shapeOfSource(source) !== 'array';
+  return cut > 0 || terminal !== undefined || Boolean(takesBlocks && isStored(source));
+}
+
+function branchAt({ phase, chain }: PhaseRun, root: Branch, cut: number): Branch {
+  return phase.stages.slice(0, cut).reduce((branch, stage, at) => {
+    const gate = chain.gates[at];
+    if (!gate) return branch.through(stage);
+    const { jobCount } = root.fanOut;
+    return branch.continuedBy(gate.fanOut(branch), root.fanOut.jobCount > jobCount);
+  }, root);
+}
+
+function* finish(state: PhaseRun, root: Branch, { cut, terminal: split }: Placement): Steps<Flow> {
+  const { phase, folder, chain, meter } = state;
+  const branch = withClosureCache(() => branchAt(state, root, cut));
+  const isBare = branch.stages.length === 0;
+  const merges = split && !(isBare && (folder.acceptCount || folder.acceptBlock));
+  const rest = { chain: chain.tail(merges ? cut - branch.stages.length : cut), folder, pace: meter };
+  meter.restart();
+  meter.isSource = !merges && isBare && branch.inflow.isSource;
+  if (merges) return yield* mergePartials(branch, split, rest);
+  return yield* drain(branch, rest, demandOf(phase.stages.slice(cut), phase.terminal.demand));
+}
+
+/** Gives false if the source came to elements that the workers cannot have. */
+function* runOn(backend: Backend, state: PhaseRun, placement: Placement): Steps<boolean> {
+  const { phase, run, chain, cursor, meter } = state;
+  const { source, stages, terminal } = phase;
+  const { partitionSize, tier, strict } = run.options;
+  const { isPure, mayStop } = placement;
+  const fanOut = new FanOut(backend, { partitionSize, isPure, mayStop, mayCompile: tier !== 'js' }, run);
+  const feed = new SourceFeed(cursor, source.kind, placement, run, demandOf(stages, terminal.demand) - meter.elements);
+  const inflow = { feed: feed.slabs(), kind: source.kind, shape: shapeOfSource(source), isSource: true };
+  const flow = yield* closing(finish(state, new Branch(fanOut, inflow), placement), () => {
+    feed.end();
+    return fanOut.close();
+  });
+  if (flow !== GO || !feed.blockage || chain.gates.some((gate) => gate?.isClosed)) return true;
+  const hold = elementHold(phase, placement, feed.blockage);
+  if (strict && !hold.isExempt) throw strictError(hold);
+  warnIfLong(meter, hold);
+  return false;
+}
+
+/**
+ * Runs the rest of a phase by partition, and gives false if it leaves some or all of it to the plain loop.
+ * `payoff` is given where that loop has been timed.
+ */
+export function* spread(state: PhaseRun, isForced: boolean, payoff: Payoff | undefined): Steps<boolean> {
+  const { phase, run, folder, meter } = state;
+  const far = run.isParallel ? farExecutorOf(run.options) : undefined;
+  const scheduler = workersOf(run);
+  const placement = withClosureCache(() => place(phase, far, folder));
+  const { written } = placement;
+  if (far || scheduler) warnIfLong(meter, placement.holds.find(Boolean));
+  let backend: Backend | undefined;
+  if (far) {
+    backend = far.backend(written);
+  } else if (scheduler) {
+    if (payoff?.coversReturn(meter, placement) !== false) backend = poolBackend({ scheduler, run, written, isForced });
+  } else if (run.options.tier !== 'js' && isKernelWork(phase, placement)) {
+    backend = inlineBackend(run);
+  }
+  return backend !== undefined && hasWorkFor(state, placement) && (yield* runOn(backend, state, placement));
+}
