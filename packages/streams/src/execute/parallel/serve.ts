@@ -1,3 +1,6 @@
+// The API brings in the classes that a lambda may name, and every terminal but the one that ends a segment.
+import '../../index.ts';
+import '../../terminals/emit.ts';
 import { fromHandle } from '@fanfold/atomics';
 import { CannotTravel, describeValue, fromWire, type Handler, Inbox, isTypedArray } from '@fanfold/workers/internal';
 import type { Slab } from '../../plan/slab.ts';
