@@ -7,6 +7,7 @@ const libraries = {
   atomics: 'packages/atomics/src/index.ts',
   workers: 'packages/workers/src/index.ts',
   io: 'packages/io/src/index.ts',
+  cluster: 'packages/cluster/src/index.ts',
 };
 
 /** Jest and some bundlers refuse `import()` in CommonJS, where Rollup leaves it. */

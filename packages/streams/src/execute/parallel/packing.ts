@@ -1,10 +1,12 @@
 // The calling thread's side of the protocol, whether the workers are a pool's or a cluster's.
 import type { LocalAtomicBoolean } from '@fanfold/atomics';
-import type { Outbox, Program } from '@fanfold/workers/internal';
+import { isPlainData, type Outbox, type Program } from '@fanfold/workers/internal';
 import type { KernelPlan } from '../../compile/tiers.ts';
 import type { JobSpec, Reply } from './link.ts';
 import source from './program.ts?embedded';
 import type { Carried, Setup, WireReply, Work } from './protocol.ts';
+
+const MOST_OBJECTS = 16_384;
 
 export const STREAM_PROGRAM: Program = { name: 'stream', source };
 
@@ -30,4 +32,13 @@ export function unpackReply(reply: WireReply, outbox: Outbox): Reply {
     error: opened(piece.error),
   }));
   return { ...reply, pieces };
+}
+
+/** The objects from `start` that all can be copied, up to `most` of them, or that all cannot. */
+export function travellingRun(objects: readonly unknown[], start: number, most: number, written: ReadonlySet<object>) {
+  const travels = isPlainData(objects[start], written);
+  const last = Math.min(objects.length, start + MOST_OBJECTS, travels ? start + most : Infinity);
+  let end = start + 1;
+  while (end < last && isPlainData(objects[end], written) === travels) end++;
+  return { end, travels };
 }

@@ -1,22 +1,13 @@
 import { LocalAtomicBoolean } from '@fanfold/atomics';
-import {
-  isPlainData,
-  isShared,
-  Outbox,
-  type Scheduler,
-  type Session,
-  type TypedArray,
-  toWire,
-} from '@fanfold/workers/internal';
+import { isShared, Outbox, type Scheduler, type Session, type TypedArray, toWire } from '@fanfold/workers/internal';
 import { isRange, type RangeSlab, type Slab, shapeOf, sliceSlab } from '../../plan/slab.ts';
 import type { Run } from '../caller/run.ts';
 import { InlineLink } from './inline-link.ts';
 import type { Backend, JobSpec, Link, Load } from './link.ts';
-import { packSetup, STREAM_PROGRAM, unpackReply } from './packing.ts';
+import { packSetup, STREAM_PROGRAM, travellingRun, unpackReply } from './packing.ts';
 import type { Setup, WireOrder, WireReply, WireSlab } from './protocol.ts';
 import { stage } from './staging.ts';
 
-const MOST_OBJECTS = 16_384;
 /** The most numbers in a load that is cloned, where threads share no memory. */
 const MOST_COPIED = 2 ** 20;
 /** A kernel that takes less than this for a byte is done sooner in place than a copy for the workers would be. */
@@ -56,7 +47,7 @@ class PoolLink implements Link {
   }
 
   load(slab: Slab, start: number, suggested: number): Load | number {
-    if (Array.isArray(slab)) return this.#loadObjects(slab, start, Math.min(suggested, MOST_OBJECTS));
+    if (Array.isArray(slab)) return this.#loadObjects(slab, start, suggested);
     const rest = sliceSlab(slab, start) as RangeSlab | TypedArray;
     const line = this.#lineFor(shapeOf(slab));
     if (isRange(rest) && canShare) return this.#loadOf(line, { copied: rest }, rest.length, true);
@@ -104,12 +95,8 @@ class PoolLink implements Link {
   }
 
   #loadObjects(slab: readonly unknown[], start: number, most: number): Load | number {
-    const travels = (at: number): boolean => isPlainData(slab[at], this.#use.written);
-    const isTravelling = travels(start);
-    const last = Math.min(slab.length, start + (isTravelling ? most : MOST_OBJECTS));
-    let end = start + 1;
-    while (end < last && travels(end) === isTravelling) end++;
-    if (!isTravelling) return end - start;
+    const { end, travels } = travellingRun(slab, start, most, this.#use.written);
+    if (!travels) return end - start;
     const { session, outbox: home } = this.#lineFor('array');
     const outbox = home.child();
     return this.#loadOf({ session, outbox }, { objects: outbox.pack(slab.slice(start, end)) }, end - start, false);

@@ -1,0 +1,16 @@
+// What the thread runs through which a process reaches the cluster's atomics.
+import Module from 'node:module';
+import { serveThreads } from '@fanfold/atomics/internal';
+import { Relay } from './relay.ts';
+
+export interface RelaySettings {
+  readonly url: string;
+  readonly prefix: string;
+  /** The file of the ioredis that the user has installed. */
+  readonly ioredis: string;
+}
+
+serveThreads(({ url, prefix, ioredis }: RelaySettings) => {
+  const relay = new Relay(Module.createRequire(ioredis)(ioredis).Redis, url, prefix);
+  return (requests) => relay.serve(requests);
+});

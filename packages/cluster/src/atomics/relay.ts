@@ -1,0 +1,136 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Answer, Command, Request } from '@fanfold/atomics/internal';
+import type { Redis } from 'ioredis';
+import { clientOptions, messageOf, placeOf } from '../redis/client-options.ts';
+import { type Keys, keysUnder } from '../redis/keys.ts';
+import { APPLY } from './script.ts';
+
+/** A batch is sent again only in the first half of its receipt's life. */
+const RECEIPT_MS = 600_000;
+const RETRY_MS = 10;
+/** Redis serves nobody else during a script, so a batch is kept to a few milliseconds. */
+const MOST_REQUESTS = 1000;
+const MOST_CHARACTERS = 2 ** 20;
+const MOST_TTL_MS = 2 ** 50;
+/** The refusals that pass, as a server starts or a failover ends. */
+const PASSING = /^(LOADING|READONLY|BUSY|MASTERDOWN)\b/;
+
+/** The requests of one message from one thread. */
+interface Errand {
+  readonly requests: readonly Request[];
+  readonly answers: Answer[];
+  readonly receivedAt: number;
+  /** How many of the requests have been put in a batch. */
+  taken: number;
+  resolve(answers: Answer[]): void;
+}
+
+interface Batch {
+  readonly keys: Map<string, number>;
+  readonly fields: unknown[];
+  readonly seats: [Errand, number][];
+  deadline: number;
+}
+
+function operandsOf(command: Command): [string, string | number] {
+  if (command.op === 'add') return [command.delta, command.bits];
+  if (command.op === 'swap') return [command.value, command.expected];
+  return [command.op === 'set' ? command.value : '', ''];
+}
+
+/** Passes the requests of all this process's threads to Redis, in order, and sends a batch again until it is answered. */
+export class Relay {
+  readonly #url: string;
+  readonly #keys: Keys;
+  readonly #receipt: string;
+  readonly #redis: Redis & { applyBatch?(...args: unknown[]): Promise<string> };
+  #errands: Errand[] = [];
+  #batchCount = 0;
+  #lastFault: unknown = 'no connection';
+
+  constructor(Client: typeof Redis, url: string, prefix: string) {
+    this.#url = url;
+    this.#keys = keysUnder(prefix);
+    this.#receipt = this.#keys.receipt(randomUUID());
+    this.#redis = new Client({
+      ...clientOptions(url),
+      // Nothing is held or repeated behind this class's back, since a repeat is safe only while the receipt lives.
+      ...{ maxRetriesPerRequest: 0, enableOfflineQueue: false, autoResendUnfulfilledCommands: false },
+      // After a failover, the same address may lead to the new primary.
+      reconnectOnError: ({ message }) => message.startsWith('READONLY'),
+    });
+    this.#redis.defineCommand('applyBatch', { lua: APPLY });
+    this.#redis.on('error', (error) => {
+      this.#lastFault = error;
+    });
+  }
+
+  /** Never rejects. */
+  serve(requests: readonly Request[]): Promise<Answer[]> {
+    return new Promise((resolve) => {
+      const isFirst = this.#errands.push({ requests, answers: [], receivedAt: Date.now(), taken: 0, resolve }) === 1;
+      if (isFirst) void this.#work();
+    });
+  }
+
+  async #work(): Promise<void> {
+    while (this.#errands.length > 0) {
+      const batch = this.#nextBatch();
+      const outcome = batch.seats.length > 0 ? await this.#deliver(batch) : [];
+      batch.seats.forEach(([{ answers }, at], seat) => {
+        answers[at] = Array.isArray(outcome) ? outcome[seat] : outcome;
+      });
+      const unfinished = this.#errands.findIndex(({ taken, requests }) => taken < requests.length);
+      for (const { resolve, answers } of this.#errands.splice(0, unfinished < 0 ? Infinity : unfinished))
+        resolve(answers);
+    }
+  }
+
+  #nextBatch(): Batch {
+    const batch: Batch = { keys: new Map(), fields: [], seats: [], deadline: 0 };
+    const { keys, fields, seats } = batch;
+    const now = Date.now();
+    let characters = 0;
+    for (const errand of this.#errands) {
+      while (errand.taken < errand.requests.length) {
+        if (seats.length === MOST_REQUESTS || characters > MOST_CHARACTERS) return batch;
+        const at = errand.taken++;
+        const { key, initial, ttlMs, command, timeoutMs } = errand.requests[at];
+        if (errand.receivedAt + timeoutMs < now) {
+          errand.answers[at] = this.#refusal('it did not answer earlier calls in time, and this one was not sent');
+          continue;
+        }
+        if (!keys.has(key)) keys.set(key, keys.size + 2);
+        const ttl = ttlMs === undefined ? '' : String(Math.min(Math.ceil(ttlMs), MOST_TTL_MS));
+        const [a, b] = operandsOf(command);
+        fields.push(keys.get(key), command.op, initial, ttl, a, b);
+        seats.push([errand, at]);
+        characters += initial.length + 2 * a.length;
+        batch.deadline = Math.max(batch.deadline, errand.receivedAt + timeoutMs);
+      }
+    }
+    return batch;
+  }
+
+  async #deliver({ keys, fields, deadline }: Batch): Promise<string[] | Answer> {
+    const names = [this.#receipt, ...Array.from(keys.keys(), this.#keys.atomic)];
+    const args = [names.length, ...names, ++this.#batchCount, RECEIPT_MS, JSON.stringify(fields)];
+    const giveUpAt = Math.min(deadline, Date.now() + RECEIPT_MS / 2);
+    do {
+      try {
+        if (this.#redis.status === 'ready') return JSON.parse((await this.#redis.applyBatch?.(...args)) as string);
+      } catch (error) {
+        const { name, message } = error as Error;
+        if (name === 'ReplyError' && !PASSING.test(message)) return this.#refusal(messageOf(error, this.#url));
+        if (name === 'ReplyError') this.#lastFault = error;
+      }
+      await sleep(RETRY_MS);
+    } while (Date.now() < giveUpAt);
+    return this.#refusal(`${messageOf(this.#lastFault, this.#url)}; the call may or may not have taken effect`);
+  }
+
+  #refusal(why: string): Answer {
+    return { refusal: `A remote atomic cannot use Redis at ${placeOf(this.#url)}: ${why}` };
+  }
+}

@@ -1,0 +1,90 @@
+import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams';
+import { type ClusterExecutor, FAR_EXECUTOR, type FarExecutor, streamOver } from '@fanfold/streams/internal';
+import { warn } from '@fanfold/workers/internal';
+import { ClusterOwner } from './atomics/cluster-owner.ts';
+import { type Factories, factoriesOn } from './atomics/factories.ts';
+import { checkName, drop, list } from './datasets/catalog.ts';
+import { Datasets } from './datasets/datasets.ts';
+import { type Storable, type StoreOptions, store } from './datasets/store.ts';
+import { Dispatcher } from './dispatch/dispatcher.ts';
+import { NodeLink } from './dispatch/node-link.ts';
+import { obstacleTo } from './dispatch/obstacles.ts';
+import { widthOf } from './dispatch/pacing.ts';
+import { closedError } from './errors.ts';
+import { Connection } from './redis/connection.ts';
+import { type ClusterOptions, settingsOf } from './settings.ts';
+
+/** Datasets and atomics in Redis, and an executor: `stream.with({ executor: cluster })` runs on its nodes. */
+export interface Cluster extends Factories, ClusterExecutor, AsyncDisposable {
+  /**
+   * Writes a dataset, a partition at a time. It appears, or replaces the one of that name, all at once.
+   * @example await cluster.store('squares', RemoteLongStream.range(0, 1e8).map((n) => n * n));
+   */
+  store(name: string, values: Storable, options?: StoreOptions): Promise<void>;
+  /** A stream that runs on the nodes. Each run reads the version that is current when it starts. */
+  ints(name: string): RemoteIntStream;
+  longs(name: string): RemoteLongStream;
+  doubles(name: string): RemoteDoubleStream;
+  /** The names of the datasets, sorted. */
+  list(): Promise<string[]>;
+  /** Resolves to whether there was such a dataset. Queries that are reading it finish. */
+  drop(name: string): Promise<boolean>;
+  /** Ends the connections, which until then keep the process alive. Pending queries reject. */
+  close(): Promise<void>;
+}
+
+function clusterOn(connection: Connection, dispatcher: Dispatcher): Cluster {
+  const owner = new ClusterOwner(connection.settings);
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closing ??= Promise.all([dispatcher.close(), owner.close()]).then(() => connection.close());
+    return closing;
+  };
+  const executor: FarExecutor = {
+    assertOpen() {
+      if (closing) throw closedError();
+    },
+    obstacleTo: (lambda) => obstacleTo(lambda, owner.outbox()),
+    backend: (written) => ({
+      get width() {
+        return widthOf(dispatcher.crew);
+      },
+      sharesMemory: false,
+      link: (spec) => new NodeLink(spec, { connection, dispatcher, owner, written }),
+    }),
+  };
+  const streamOf = <Stream>(kind: 'int' | 'long' | 'double', name: string): Stream =>
+    streamOver<RemoteIntStream>(datasets.source(kind, checkName(name))).with({ executor: cluster }) as Stream;
+  // Node before 20.4 lacks the symbol, and compilers fall back to this registered one.
+  const dispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+  const cluster: Cluster = Object.freeze({
+    ...factoriesOn(owner),
+    store: async (name, values, options = {}) => store(connection, checkName(name), values, options),
+    ints: (name) => streamOf('int', name),
+    longs: (name) => streamOf('long', name),
+    doubles: (name) => streamOf('double', name),
+    list: () => list(connection),
+    drop: async (name) => drop(connection, checkName(name)),
+    close,
+    [dispose]: close,
+    [FAR_EXECUTOR]: executor,
+  } as Cluster);
+  const datasets = new Datasets(connection, cluster);
+  return cluster;
+}
+
+/**
+ * Connects to the Redis through which `fanfold node` processes work. It needs the packages `bullmq` and `ioredis`.
+ * @example await using cluster = await connect({ url: 'redis://127.0.0.1:6379' });
+ */
+export async function connect(options: ClusterOptions = {}): Promise<Cluster> {
+  const connection = await Connection.open(settingsOf(options), warn);
+  const dispatcher = new Dispatcher(connection);
+  try {
+    await dispatcher.crew.refresh();
+  } catch (error) {
+    connection.close();
+    throw error;
+  }
+  return clusterOn(connection, dispatcher);
+}

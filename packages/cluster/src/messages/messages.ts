@@ -1,0 +1,48 @@
+// What passes between a client and the nodes, each under a seal.
+import type { RangeSlab, Setup, WireReply } from '@fanfold/streams/internal';
+import type { Parcel, TypedArray } from '@fanfold/workers/internal';
+import type { Partition } from '../datasets/partition.ts';
+
+/** The code and captured values of a query. It is stored once, and the query lives as long as its key does. */
+export interface QueryMessage {
+  readonly setup: Setup;
+  /** Whether the client packed its way to the cluster's atomics first, in whose place a node puts its own. */
+  readonly hasAtomics: boolean;
+}
+
+export type Elements =
+  | { readonly copied: RangeSlab | TypedArray }
+  | { readonly objects: Parcel }
+  | { readonly partition: Partition; readonly offset: number };
+
+/** One span of a query's elements, to be folded on one worker. */
+export interface Assignment {
+  readonly elements: Elements;
+  readonly length: number;
+  readonly sequence: number;
+}
+
+/** The data of a BullMQ job. */
+export interface JobMessage extends Assignment {
+  readonly client: string;
+  readonly query: string;
+  readonly call: number;
+  /** By Redis's clock. It bounds the time in which a copy of the job could be run again. */
+  readonly expiresAt: number;
+}
+
+export interface Result {
+  /** Its positions count from the start of the span. */
+  readonly reply: WireReply;
+  readonly ms: number;
+}
+
+export interface Failure {
+  readonly code: string | undefined;
+  readonly message: string;
+}
+
+export type ReplyMessage = { readonly call: number } & ({ readonly result: Result } | { readonly failure: Failure });
+
+export const queryPurpose = (id: string): string => `query ${id}`;
+export const replyPurpose = (client: string): string => `reply ${client}`;

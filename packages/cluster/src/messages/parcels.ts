@@ -1,0 +1,42 @@
+// A parcel refers to shared arrays in place. Between processes they go as copies, which are shared again on arrival.
+import type { Carried, WireReply } from '@fanfold/streams/internal';
+import { share } from '@fanfold/workers';
+import {
+  fromWire,
+  type Parcel,
+  type TypedArray,
+  toWire,
+  typedArrayClass,
+  typedArrayName,
+  type WireView,
+} from '@fanfold/workers/internal';
+
+/** In a buffer that holds nothing else, since a clone takes the whole buffer along. */
+export function copyOf(view: TypedArray): TypedArray {
+  const copy = new (typedArrayClass(typedArrayName(view)))(new ArrayBuffer(view.byteLength), 0, view.length);
+  copy.set(view as never);
+  return copy;
+}
+
+function withSharedArrays(parcel: Parcel, convert: (detail: unknown) => unknown): Parcel {
+  const recipes = new Map(parcel.recipes);
+  for (const [position, recipe] of recipes) {
+    if (recipe.kind === 'shared') recipes.set(position, { ...recipe, detail: convert(recipe.detail) });
+  }
+  return { ...parcel, recipes };
+}
+
+export function detached(parcel: Parcel): Parcel {
+  return withSharedArrays(parcel, (wire) => copyOf(fromWire(wire as WireView)));
+}
+
+export function attached(parcel: Parcel): Parcel {
+  return withSharedArrays(parcel, (copy) => toWire(share(copy as TypedArray)));
+}
+
+export function withParcels(reply: WireReply, convert: (parcel: Parcel) => Parcel): WireReply {
+  const carry = (value: Carried | undefined) =>
+    value && 'parcel' in value ? { parcel: convert(value.parcel) } : value;
+  const pieces = reply.pieces.map((piece) => ({ ...piece, partial: carry(piece.partial), error: carry(piece.error) }));
+  return { ...reply, pieces };
+}
