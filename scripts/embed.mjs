@@ -24,6 +24,8 @@ async function embed(entry, enclosing) {
   const { outputFiles } = await build({
     entryPoints: [entry],
     tsconfig,
+    // The text must not depend on who builds it, since a cluster's nodes and clients compare it.
+    absWorkingDir: dirname(tsconfig),
     bundle: true,
     write: false,
     format: 'cjs',

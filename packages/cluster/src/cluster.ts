@@ -1,4 +1,4 @@
-import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams';
+import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams/internal';
 import { type ClusterExecutor, FAR_EXECUTOR, type FarExecutor, streamOver } from '@fanfold/streams/internal';
 import { warn } from '@fanfold/workers/internal';
 import { ClusterOwner } from './atomics/cluster-owner.ts';
