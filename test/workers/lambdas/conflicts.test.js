@@ -65,6 +65,14 @@ test.each([
   ['an update of an atomic', (x) => hits.updateAndGet((n) => n + BigInt(x + limit))],
   ['an adder', (x) => adder.add(x)],
   ['an accumulator', (x) => flags.accumulate(x)],
+  ['Atomics.load()', (x) => Atomics.load(shared, x)],
+  ['Math.random()', () => Math.random()],
+  ['Math.random as a value', () => Array.from({ length: 2 }, Math.random)],
+  ['Date.now()', () => Date.now()],
+  ['new Date()', () => new Date().getDay()],
+  ['new Date() of a spread', () => new Date(...list).getDay()],
+  ['Date()', (x) => Date(x)],
+  ['performance.now()', () => performance.now()],
 ])('%s travels, but is not pure', (_, fn) => {
   expect(read(fn)).toMatchObject({ obstacle: undefined, isPure: false });
 });

@@ -81,7 +81,7 @@ const NUMBERS = {
   'a Date of its own, changed': (x) => new Date(day).setUTCDate(x),
   'a regular expression': (x) => pattern.test(String(x)) + text.replace(/,/g, () => x),
   'a typed array': (x) => table[x] + table.length + table.subarray(0, x).reduce((a, b) => a + b, 0),
-  'a shared array': (x) => shared[x] + Atomics.load(shared, 1),
+  'a shared array': (x) => shared[x] + shared[1],
   'a large table of records': (x) => rows[x].tags[0] + rows.find((row) => row.id === x).id,
   'a captured record as its result': (x) => rows[x],
   'a frozen object': (x) => x & frozen.GREEN,

@@ -80,7 +80,9 @@ export class ThreadOwner implements Owner {
     this.#link.channel.keepAlive(true);
     this.#watch();
     try {
-      const texts = await this.#service(calls.map((call) => call.request));
+      // Compiled for an older target, a call of a private field goes through `.call`, which a proxy would send.
+      const service = this.#service;
+      const texts = await service(calls.map((call) => call.request));
       for (const [index, text] of texts.entries()) {
         if (typeof text === 'string') calls[index].resolve(text);
         else calls[index].reject(new OwnerUnavailableError(text.refusal));

@@ -44,7 +44,7 @@ export interface Obstacle {
 export interface Lambda {
   readonly fn: AnyFunction;
   readonly obstacle: Obstacle | undefined;
-  /** Whether running it once more, or once less, changes nothing that a program could see. */
+  /** Whether running it again would give the same answer, and change nothing that a program could see. */
   readonly isPure: boolean;
   /** Whether its result is surely a primitive or newly made, and reaches no object that existed before the call. */
   readonly returnsFresh: boolean;

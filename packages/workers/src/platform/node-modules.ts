@@ -4,6 +4,7 @@ import Module from 'node:module';
 interface Builtins {
   'node:inspector': typeof import('node:inspector');
   'node:os': typeof import('node:os');
+  'node:perf_hooks': typeof import('node:perf_hooks');
   'node:url': typeof import('node:url');
   'node:v8': typeof import('node:v8');
   'node:vm': typeof import('node:vm');

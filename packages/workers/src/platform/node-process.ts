@@ -20,6 +20,12 @@ export function warn(message: string, code: string): void {
   process.emitWarning(message, { type: 'FanfoldWarning', code });
 }
 
+/** Whether `value` is the real `performance`, whose `now()` counts from the same moment on every thread. */
+export function isCommonClock(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return value === builtin('node:perf_hooks').performance && !Object.hasOwn(value, 'now');
+}
+
 /** Calls `action` as this thread ends, unless another terminates it. */
 export function onThreadExit(action: () => void): void {
   process.once('exit', action);

@@ -43,7 +43,9 @@ export class PoolWorker {
     const onDeath = (cause: Error): void => events.onDeath(explainDeath(cause, this.hasStarted));
     try {
       this.#thread = launch(onDeath);
-      this.#obey = wrap<(order: Order) => Reply>(this.#thread.endpoint);
+      const proxy = wrap<(order: Order) => Reply>(this.#thread.endpoint);
+      // Compiled for an older target, a call of a private field goes through `.call`, which a proxy would send.
+      this.#obey = (order) => proxy(order);
     } catch (cause) {
       this.#obey = () => Promise.reject(cause);
     }

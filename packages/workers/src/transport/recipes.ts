@@ -1,4 +1,4 @@
-import { isProxy } from '#platform';
+import { isCommonClock, isProxy } from '#platform';
 import * as libraryErrors from '../errors.ts';
 import { internalsOf } from '../lambdas/closure.ts';
 import { textOf } from '../lambdas/function-text.ts';
@@ -156,6 +156,7 @@ export function draftOf(value: object | symbol, route: Route, variable: string |
     return withProperties(recipe, value, keysAddedTo(value, owner));
   }
 
+  if (isCommonClock(value)) return draft('intrinsic', 'performance');
   const base = baseClassOf(value);
   if (base && TRAVEL in value) {
     const passport = (value as Traveller)[TRAVEL]();

@@ -17,6 +17,8 @@ export class Analysis {
   obstacle: Obstacle | undefined;
   /** Whether it has effects that neither footprint shows, such as those on atomics. */
   hasEffects = false;
+  /** Whether a second call may give another answer, as with `Math.random()`. */
+  isErratic = false;
   returnsFresh = true;
 
   pass = 0;
@@ -67,8 +69,8 @@ export class Analysis {
   hold(reason: string, variable?: string): void {
     const helper = this.callers.at(-1)?.helper;
     this.obstacle ??= {
-      variable: variable ?? helper,
-      reason: helper ? `calls \`${helper}\`, which ${reason}` : reason,
+      variable: variable ?? helper?.name,
+      reason: helper ? `calls \`${helper.path ?? helper.name}\`, which ${reason}` : reason,
     };
   }
 

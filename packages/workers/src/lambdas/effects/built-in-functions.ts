@@ -89,11 +89,23 @@ const boxable: Rule = (at, _args, path) =>
 const atomic: Rule = (at, args, path) => {
   consume(at, everyArg(argsFrom(args, 1)));
   at.analysis.hasEffects ||= path !== 'Atomics.load';
+  at.analysis.isErratic = true;
   for (const array of only(first(args), (thing) => !isSharedArray(thing))) {
     noteRead(at, array);
     if (path !== 'Atomics.load') noteWrite(at, array);
   }
   return TEXT.alone;
+};
+
+const erratic: Rule = (at) => {
+  at.analysis.isErratic = true;
+  return NUMBER.alone;
+};
+
+/** Without `new`, or without arguments, it reads the clock. */
+const date: Rule = (at, args) => {
+  if (at.node?.type !== 'NewExpression' || args.list.length === 0) at.analysis.isErratic = true;
+  return union(TEXT.alone, at.make('Date').alone);
 };
 
 const defineProperty: Rule = (at, args) => {
@@ -123,7 +135,7 @@ const setPrototype = (at: Site, targets: Values, prototypes: Values) => {
 const RULES: readonly (readonly [paths: string, rule: Rule])[] = [
   [
     `BigInt isNaN isFinite parseInt parseFloat Number.parseInt Number.parseFloat Number.isNaN
-     Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN Date.now Date.parse Date.UTC
+     Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN Date.parse Date.UTC
      Array.isArray ArrayBuffer.isView Object.is Object.hasOwn Object.isFrozen Object.isSealed Object.isExtensible`,
     () => NUMBER.alone,
   ],
@@ -149,7 +161,9 @@ const RULES: readonly (readonly [paths: string, rule: Rule])[] = [
   [`${TYPED_ARRAYS.join(' ')} DataView`, view],
   ['Map', map],
   ['Set', (at, args) => at.make('Set', INDEX, iterate(at, first(args))).alone],
-  ['Date ArrayBuffer', (at, _args, path) => union(TEXT.alone, at.make(path).alone)],
+  ['ArrayBuffer', (at) => at.make('ArrayBuffer').alone],
+  ['Date', date],
+  ['Date.now Math.random', erratic],
   [
     'RegExp',
     (at, args) => {
@@ -215,7 +229,7 @@ export function callBuiltIn(at: Site, path: string, self: Values, args: Args): V
   if (path.startsWith('Atomics.') && path !== 'Atomics.waitAsync') return atomic(at, args, path, self);
 
   rules ??= new Map(RULES.flatMap(([paths, rule]) => words(paths).map((each) => [each, rule] as const)));
-  const rule = path.startsWith('Math.') ? () => NUMBER.alone : rules.get(path);
+  const rule = rules.get(path) ?? (path.startsWith('Math.') ? () => NUMBER.alone : undefined);
   if (!rule) return at.analysis.lose(`calls \`${path}\`, whose effects cannot be followed`);
   const isSuper = !path.includes('.') && [...self].some((thing) => thing.prototypes.size > 0);
   if (isSuper && !SUBCLASSABLE.has(path)) at.analysis.lose(`makes an instance of a subclass of ${path}`);

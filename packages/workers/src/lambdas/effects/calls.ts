@@ -78,7 +78,7 @@ export function makeCallable(thing: Thing, fn: object): void {
     if (path) return callBuiltIn(at, path, self, args);
     if (sourceOf(fn)) return frameFor(at, thing).call(self, args);
     const bound = internalsOf(fn)?.bound;
-    const name = thing.name ?? (ownValue(fn, 'name') as string | undefined);
+    const name = thing.path ?? thing.name ?? (ownValue(fn, 'name') as string | undefined);
     if (!bound) return analysis.lose(`calls ${quoted(name, 'a function')}, whose text cannot be read`, thing.name);
     const real = (value: unknown) => thingFor(analysis, value, thing.name);
     const receiver = bound.receiver == null ? NO_RECEIVER.alone : real(bound.receiver);

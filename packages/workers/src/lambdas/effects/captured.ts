@@ -12,7 +12,7 @@ import { type Analysis, quoted, type Site } from './analysis.ts';
 import { call, makeCallable } from './calls.ts';
 import { hostThing, isHost } from './host.ts';
 import { libraryThing } from './library.ts';
-import { ANY, argsOf, isIndex, type Key, NOTHING, NUMBER, STRAY, TEXT, Thing, union, type Values } from './things.ts';
+import { ANY, argsOf, callable, isIndex, type Key, NOTHING, NUMBER, STRAY, TEXT, Thing, union, type Values } from './things.ts';
 
 /** Past these counts, plain data is pooled, which costs precision only if some of it is written. */
 const MAX_CHILDREN = 16;
@@ -96,7 +96,10 @@ export function loadCaptured(at: Site, thing: Thing, key: Key, receiver: Values)
     isExport ? key : name,
     analysis.captured.size > MAX_SEPARATE,
   );
-  for (const member of values) if (member.call) member.home ??= holder;
+  for (const member of callable(values)) {
+    member.home ??= holder;
+    if (name && member.name === name && typeof key === 'string') member.path ??= `${name}.${key}`;
+  }
   return accessor ? call(at, values, receiver, argsOf()) : values;
 }
 

@@ -18,8 +18,8 @@ export class Frame {
   readonly analysis: Analysis;
   readonly fn: Thing;
   readonly source: Source;
-  /** The name by which the lambda calls this function, or the helper that leads to it. */
-  readonly helper: string | undefined;
+  /** This function, if the lambda calls it by name, or else the helper that leads to it. */
+  readonly helper: Thing | undefined;
   readonly #closure: Closure;
   readonly #cells = new Map<Local, Set<Thing>>();
   readonly #outers = new Map<string, Outer>();
@@ -31,7 +31,7 @@ export class Frame {
     this.fn = fn;
     this.source = sourceOf(fn.origin as object) as Source;
     this.#closure = new Closure(fn.origin as object, this.source);
-    this.helper = analysis.callers.at(-1)?.helper ?? fn.name;
+    this.helper = analysis.callers.at(-1)?.helper ?? (fn.name ? fn : undefined);
     const { flaw } = this.source;
     if (flaw) analysis.within(this, () => analysis.lose(flaw));
   }

@@ -1,5 +1,6 @@
 // The console, timers and promises. They keep a lambda on the calling thread, but touch none of the program's state.
 
+import { isCommonClock } from '#platform';
 import { isNative } from '../function-text.ts';
 import { ownValue, words } from '../intrinsics.ts';
 import { quoted, type Site } from './analysis.ts';
@@ -15,6 +16,7 @@ import {
   type Key,
   NO_RECEIVER,
   NOTHING,
+  NUMBER,
   only,
   Thing,
   union,
@@ -55,9 +57,15 @@ export function hostThing(): Thing {
   return host;
 }
 
+function readClock({ analysis }: Site): Values {
+  analysis.isErratic = true;
+  return NUMBER.alone;
+}
+
 export function loadHost(at: Site, host: Thing, key: Key): Values {
   const { analysis } = at;
   const { origin, name } = host;
+  if (key === 'now' && isCommonClock(origin)) return Object.assign(at.make('Clock'), { call: readClock }).alone;
   const isProcess = origin !== undefined && origin === Reflect.get(globalThis, 'process');
   analysis.hold(`uses ${quoted(name, 'the host')}, which belongs to this thread`, name);
   if (isProcess && key !== 'stdout' && key !== 'stderr' && key !== 'env') analysis.lose('uses `process`', name);

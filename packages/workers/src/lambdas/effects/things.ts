@@ -55,6 +55,8 @@ export class Thing {
   origin?: object;
   /** The variable through which it was first reached. */
   name?: string;
+  /** For a method, how the code refers to it: "tools.parse". */
+  path?: string;
   /** For a method, the object on which it was found. */
   home?: object;
   /** For a captured container, what is in it. */
