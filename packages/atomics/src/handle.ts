@@ -13,9 +13,11 @@ export interface AtomicHandle<Atomic = unknown> {
 type Reviver<State> = (state: State, fn?: (a: bigint, b: bigint) => bigint) => unknown;
 
 const revivers = new Map<string, Reviver<never>>();
+const prototypes = new WeakSet<object>();
 
-export function defineHandle<State>(className: string, revive: Reviver<State>): void {
+export function defineHandle<State>(className: string, Class: { prototype: object }, revive: Reviver<State>): void {
   revivers.set(className, revive);
+  prototypes.add(Class.prototype);
 }
 
 /**
@@ -35,6 +37,8 @@ export abstract class Portable {
   abstract toHandle(): AtomicHandle<this>;
 
   [TRAVEL](): Passport | string {
+    const isPlain = prototypes.has(Object.getPrototypeOf(this)) && Reflect.ownKeys(this).every((key) => key === 'cell');
+    if (!isPlain) return 'a worker would get the atomic without the class or the properties that were added to it';
     return { type: 'atomic', state: this.toHandle(), isShared: true };
   }
 }

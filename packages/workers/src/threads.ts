@@ -3,6 +3,7 @@ export { OwnerUnavailableError } from './errors.ts';
 export type { AnyFunction, Role } from './lambdas/lambda.ts';
 export * from './memory/index.ts';
 export * from './platform/index.ts';
+export { beginErrand, endErrand } from './pool/errands.ts';
 export * from './pool/index.ts';
 export { isPlainData } from './transport/plain-data.ts';
 export { canGenerateCode } from './transport/revive.ts';

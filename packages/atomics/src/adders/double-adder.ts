@@ -41,4 +41,4 @@ export class DoubleAdder extends Adder<number> {
   }
 }
 
-defineHandle('DoubleAdder', (state: StripesState) => assemble(DoubleAdder, Adder, new Stripes(state)));
+defineHandle('DoubleAdder', DoubleAdder, (state: StripesState) => assemble(DoubleAdder, Adder, new Stripes(state)));

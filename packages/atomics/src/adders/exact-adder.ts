@@ -41,4 +41,4 @@ export class ExactAdder extends Portable {
   }
 }
 
-defineHandle('ExactAdder', (place: Place<BigInt64Array>) => new ExactAdder(place));
+defineHandle('ExactAdder', ExactAdder, (place: Place<BigInt64Array>) => new ExactAdder(place));

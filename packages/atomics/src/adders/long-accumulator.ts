@@ -31,9 +31,11 @@ abstract class Accumulator extends Portable {
     return { fanfold: 'LongAccumulator', state: this.#stripes.state };
   }
 
-  override [TRAVEL](): Passport {
+  override [TRAVEL](): Passport | string {
+    const passport = super[TRAVEL]();
+    if (typeof passport === 'string') return passport;
     const lambdas = [[this.#fn, ['primitive', 'primitive']]] as const;
-    return { type: 'LongAccumulator', state: [this.toHandle(), this.#fn], isShared: true, lambdas };
+    return { type: 'LongAccumulator', state: [passport.state, this.#fn], isShared: true, lambdas };
   }
 
   override toString(): string {
@@ -61,7 +63,7 @@ export class LongAccumulator extends Accumulator {
   }
 }
 
-defineHandle('LongAccumulator', (state: StripesState, fn) => {
+defineHandle('LongAccumulator', LongAccumulator, (state: StripesState, fn) => {
   if (typeof fn !== 'function') throw new TypeError('A LongAccumulator needs its function: fromHandle(handle, fn)');
   return assemble(LongAccumulator, Accumulator, fn, new Stripes(state));
 });

@@ -32,4 +32,4 @@ export class LongAdder extends Adder<bigint> {
   }
 }
 
-defineHandle('LongAdder', (state: StripesState) => assemble(LongAdder, Adder, new Stripes(state)));
+defineHandle('LongAdder', LongAdder, (state: StripesState) => assemble(LongAdder, Adder, new Stripes(state)));

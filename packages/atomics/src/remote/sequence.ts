@@ -56,7 +56,11 @@ export class RemoteSequence extends Portable {
   }
 }
 
-defineHandle<[EntryState, bigint]>('RemoteSequence', ([state, size]) => new RemoteSequence(Entry.revive(state), size));
+defineHandle<[EntryState, bigint]>(
+  'RemoteSequence',
+  RemoteSequence,
+  ([state, size]) => new RemoteSequence(Entry.revive(state), size),
+);
 
 /**
  * Gets or creates the sequence of this name.

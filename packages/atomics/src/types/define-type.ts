@@ -30,8 +30,8 @@ export function defineType<V>(definition: AtomicType<V>): void {
 
   const local = (place: Place<never>) => assemble(Local, LocalAtomic, type.cell(place));
   const remote = (state: EntryState) => assemble(Remote, RemoteAtomic, Entry.revive(state));
-  defineHandle(`LocalAtomic${type.name}`, local);
-  defineHandle(`AsyncLocalAtomic${type.name}`, (place: Place<never>) => local(place).async());
-  defineHandle(`RemoteAtomic${type.name}`, remote);
-  defineHandle(`AsyncRemoteAtomic${type.name}`, (state: EntryState) => remote(state).async());
+  defineHandle(`LocalAtomic${type.name}`, Local, local);
+  defineHandle(`AsyncLocalAtomic${type.name}`, AsyncLocal, (place: Place<never>) => local(place).async());
+  defineHandle(`RemoteAtomic${type.name}`, Remote, remote);
+  defineHandle(`AsyncRemoteAtomic${type.name}`, AsyncRemote, (state: EntryState) => remote(state).async());
 }

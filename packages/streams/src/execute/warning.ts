@@ -10,8 +10,11 @@ const given = new Set<string>();
 /** Warns, once for each cause, if the calling thread goes on to work for long because of a hold. */
 export function warnIfLong(meter: Meter, hold: Hold | undefined): void {
   if (!hold || hold.isExempt) return;
+  let startMs: number | undefined;
   meter.onStride ??= () => {
-    if (meter.elapsedMs < LONG_MS) return;
+    // The first stride also holds the time that finding the hold took.
+    startMs ??= meter.elapsedMs;
+    if (meter.elapsedMs - startMs < LONG_MS) return;
     meter.onStride = () => {};
     const message = `${hold.op} runs on the calling thread, not on workers: it ${hold.reason}. If that is meant, add sequential().`;
     if (given.has(message) || given.size >= MOST_WARNINGS) return;

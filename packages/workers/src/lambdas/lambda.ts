@@ -48,7 +48,7 @@ export interface Lambda {
   readonly isPure: boolean;
   /** Whether its result is surely a primitive or newly made, and reaches no object that existed before the call. */
   readonly returnsFresh: boolean;
-  /** Atomics and `Atomics.*` calls are in neither footprint: their order is not promised. */
+  /** Atomics are in neither footprint, and `Atomics.*` on a shared array is no write: their order is not promised. */
   readonly reads: Footprint;
   readonly writes: Footprint;
 }

@@ -26,6 +26,8 @@ function explainDeath(cause: Error, hasStarted: boolean): WorkerCrashError {
 /** One thread of a pool, with a record of what it has been sent. It runs one call at a time. */
 export class PoolWorker {
   hasStarted = false;
+  /** Whether it is to be replaced once it is free. */
+  isOutdated = false;
   running: Call | undefined;
   readonly #events: WorkerEvents;
   readonly #thread: Thread | undefined;

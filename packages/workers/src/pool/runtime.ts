@@ -3,6 +3,7 @@ import { expose, transfer } from 'comlink';
 import { parentEndpoint, requireInProgram } from '#platform';
 import { promptCollection } from '../memory/ballast.ts';
 import { POOL_WORKER } from '../platform/thread.ts';
+import { errandsDone } from './errands.ts';
 import type { Order, Reply } from './protocol.ts';
 import type { Handler, Program, ProgramEntry } from './scheduler.ts';
 import { packThrown } from './thrown.ts';
@@ -29,6 +30,7 @@ async function obey({ drop = [], load, open, call, rest }: Order): Promise<Reply
       handlers.set(call.session, (programs.get(open.program) as Entry)(open.setup));
     const moved: ArrayBuffer[] = [];
     const output = await (handlers.get(call.session) as Handler<unknown, unknown>)(call.input, moved);
+    await errandsDone();
     return transfer({ output }, moved);
   } catch (error) {
     return { thrown: packThrown(error) };

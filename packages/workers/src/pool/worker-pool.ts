@@ -1,4 +1,4 @@
-import { startTimer, threadsUnavailable } from '#platform';
+import { environmentVariable, startTimer, threadsUnavailable } from '#platform';
 import { PoolClosedError, WorkerCrashError } from '../errors.ts';
 import type { Thread, ThreadOptions } from '../platform/thread.ts';
 import { canGenerateCode } from '../transport/revive.ts';
@@ -27,6 +27,7 @@ export class WorkerPool implements Scheduler {
   #failedStarts = 0;
   /** Set during a pause. */
   #startError: Error | undefined;
+  #timeZone = environmentVariable('TZ');
   #isAbandoned = false;
   #closing: Promise<void> | undefined;
 
@@ -68,6 +69,7 @@ export class WorkerPool implements Scheduler {
   open<Setup, Input, Output>({ name, source }: Program, setup: Setup): Session<Input, Output> {
     const program = this.#programs.get(source) ?? { id: this.#programs.size, name, source };
     this.#programs.set(source, program);
+    this.#followTimeZone();
     return new PoolSession(this.#sessionCount++, program, setup, this.#host) as Session<Input, Output>;
   }
 
@@ -94,7 +96,15 @@ export class WorkerPool implements Scheduler {
     this.#dispatch();
   }
 
+  /** A thread keeps the time zone in which it first made a date. */
+  #followTimeZone(): void {
+    if (this.#timeZone === environmentVariable('TZ')) return;
+    this.#timeZone = environmentVariable('TZ');
+    for (const worker of this.#workers) worker.isOutdated = true;
+  }
+
   #dispatch(): void {
+    for (const worker of this.#workers) if (worker.isOutdated && worker.isFree) this.#dismiss(worker, poolClosed());
     while (this.#queue.length > 0) {
       const free = this.#workers.filter((worker) => worker.isFree);
       if (free.length === 0) break;

@@ -14,9 +14,13 @@ export class CannotTravel extends Error {
 }
 
 /** The error for a kind of value, such as "a WeakMap", that was met under `variable`. */
-export function refusal(what: string, variable: string | undefined): CannotTravel {
+export function refusal(
+  what: string,
+  variable: string | undefined,
+  remedy = 'capture plain data instead',
+): CannotTravel {
   const reason = variable
-    ? `reaches ${what} through \`${variable}\`, and a copy would not be the same; capture plain data instead`
+    ? `reaches ${what} through \`${variable}\`, and a copy would not be the same; ${remedy}`
     : `holds ${what}, and a copy would not be the same`;
   return new CannotTravel(reason, variable);
 }

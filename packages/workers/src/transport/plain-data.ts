@@ -1,4 +1,4 @@
-import { isProxy } from '#platform';
+import { hasNamedProperties, isProxy } from '#platform';
 import { builtInClassOf, isObject } from '../lambdas/intrinsics.ts';
 import { isShared, isTypedArray } from '../memory/index.ts';
 import { residents } from './traveller.ts';
@@ -43,7 +43,7 @@ function scanRecord(object: object, children: unknown[]): Copying | undefined {
 
 function scanArray(array: unknown[], children: unknown[], mayHaveGetters: boolean): Copying | undefined {
   if (mayHaveGetters) {
-    const keys = array.length <= MAX_LISTED_LENGTH ? Reflect.ownKeys(array) : Object.getOwnPropertySymbols(array);
+    const keys = array.length <= MAX_LISTED_LENGTH || hasNamedProperties(array) ? Reflect.ownKeys(array) : [];
     const extras = keys.slice(keys.indexOf('length') + 1);
     if (extras.some((key) => typeof key === 'symbol' || !isDataAt(array, key))) return undefined;
     for (let i = 0; i < array.length; i++) if (lookUpGetter.call(array, i)) return undefined;
@@ -62,7 +62,8 @@ function scanBuiltIn(object: object, type: string, children: unknown[]): Copying
   if (ArrayBuffer.isView(object)) {
     const isTyped = isTypedArray(object);
     const length = isTyped ? object.length : 0;
-    if (length <= MAX_LISTED_LENGTH && Reflect.ownKeys(object).length > length) return undefined;
+    const isLong = isTyped && length > MAX_LISTED_LENGTH;
+    if (isLong ? hasNamedProperties(object) : Reflect.ownKeys(object).length > length) return undefined;
     if (isTyped && isShared(object)) return 'rebuild';
     children.push(object.buffer);
     return 'clone';

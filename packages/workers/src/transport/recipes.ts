@@ -4,7 +4,7 @@ import { internalsOf } from '../lambdas/closure.ts';
 import { textOf } from '../lambdas/function-text.ts';
 import { builtInClassOf, ERRORS, intrinsicPath, isObject, ownValue } from '../lambdas/intrinsics.ts';
 import { type Source, sourceOf } from '../lambdas/source.ts';
-import { isShared, isTypedArray, toWire } from '../memory/index.ts';
+import { isShared, isTypedArray, toWire, typedArrayName } from '../memory/index.ts';
 import { bindingsOf, needsReceiver } from './bindings.ts';
 import { CannotTravel, refusal } from './cannot-travel.ts';
 import type { Cargo } from './cargo.ts';
@@ -173,6 +173,10 @@ export function draftOf(value: object | symbol, route: Route, variable: string |
   if (recipe) return recipe;
   if (route.isReply && base === 'Object' && route.idOf(prototype) !== undefined) {
     return withProperties(draft('object', undefined, [prototype]), value);
+  }
+  if (isTypedArray(value)) {
+    const remedy = `capture a plain view: new ${typedArrayName(value)}(a.buffer, a.byteOffset, a.length)`;
+    throw refusal('a Buffer, or a typed array with a class or properties of its own', variable, remedy);
   }
   const maker = isProxy(prototype) ? undefined : ownValue(prototype, 'constructor');
   const name = isObject(maker) && ownValue(maker, 'name');

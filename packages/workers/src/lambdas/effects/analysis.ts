@@ -1,4 +1,5 @@
 import type { AnyNode } from 'acorn';
+import { belongsToRuntime } from '#platform';
 import { CannotTravel } from '../../transport/cannot-travel.ts';
 import { Trail } from '../footprint.ts';
 import type { Obstacle } from '../lambda.ts';
@@ -6,6 +7,9 @@ import { MAX_ANALYSIS_STEPS, MAX_CALL_DEPTH } from '../limits.ts';
 import type { Frame } from './frame.ts';
 import { Pool } from './pool.ts';
 import { type Key, Thing, type Values } from './things.ts';
+
+const PART_OF_RUNTIME =
+  'is part of Node, whose effects cannot be checked; call it outside the stream, or in a last stage';
 
 /**
  * The state of one lambda's analysis. It ignores the order of statements: each variable and field has one cell, which
@@ -68,9 +72,16 @@ export class Analysis {
   /** Keeps the lambda on the calling thread. The first reason is the one given, with the helper that led to it. */
   hold(reason: string, variable?: string): void {
     const helper = this.callers.at(-1)?.helper;
-    this.obstacle ??= {
-      variable: variable ?? helper?.name,
-      reason: helper ? `calls \`${helper.path ?? helper.name}\`, which ${reason}` : reason,
+    if (this.obstacle) return;
+    if (!helper) {
+      this.obstacle = { variable, reason };
+      return;
+    }
+    // What was found inside the runtime's own code would only mislead.
+    const isForeign = belongsToRuntime(helper.origin as object);
+    this.obstacle = {
+      variable: (isForeign ? undefined : variable) ?? helper.name,
+      reason: `calls \`${helper.path ?? helper.name}\`, which ${isForeign ? PART_OF_RUNTIME : reason}`,
     };
   }
 

@@ -90,9 +90,9 @@ const atomic: Rule = (at, args, path) => {
   consume(at, everyArg(argsFrom(args, 1)));
   at.analysis.hasEffects ||= path !== 'Atomics.load';
   at.analysis.isErratic = true;
-  for (const array of only(first(args), (thing) => !isSharedArray(thing))) {
-    noteRead(at, array);
-    if (path !== 'Atomics.load') noteWrite(at, array);
+  for (const array of first(args)) {
+    if (path !== 'Atomics.store') noteRead(at, array);
+    if (path !== 'Atomics.load' && !isSharedArray(array)) noteWrite(at, array);
   }
   return TEXT.alone;
 };
@@ -225,6 +225,11 @@ let rules: Map<string, Rule> | undefined;
 export function callBuiltIn(at: Site, path: string, self: Values, args: Args): Values {
   const method = path.split('.prototype.')[1];
   if (/^Function\.prototype\.(call|apply|bind)$/.test(path)) return callIndirectly(at, self, method, args);
+  // These take any object for an array, and so may run its getters.
+  if (path.startsWith('Array.prototype.')) {
+    consume(at, load(at, self, 'length'));
+    load(at, self, INDEX);
+  }
   if (method && isKnownMethod(method)) return gather(self, (thing) => callMethod(at, thing, method, args));
   if (path.startsWith('Atomics.') && path !== 'Atomics.waitAsync') return atomic(at, args, path, self);
 

@@ -1,5 +1,7 @@
+import { TRAVEL } from '../../transport/traveller.ts';
 import { internalsOf } from '../closure.ts';
-import { intrinsicPath, ownValue } from '../intrinsics.ts';
+import { intrinsicPath, isObject, ownValue } from '../intrinsics.ts';
+import { peek } from '../members.ts';
 import { sourceOf } from '../source.ts';
 import { entryOf, quoted, type Site } from './analysis.ts';
 import { callBuiltIn } from './built-in-functions.ts';
@@ -50,6 +52,10 @@ export function construct(at: Site, classes: Values, args: Args, instance?: Valu
         `uses \`new\` on ${quoted(maker.name, 'a local function')}, which cannot be followed`,
         maker.name,
       );
+    }
+    const prototype = ownValue(maker.origin as object, 'prototype');
+    if (isObject(prototype) && peek(prototype, TRAVEL)?.holder) {
+      at.analysis.lose('makes an atomic; make it outside the lambda, and use it inside', maker.name);
     }
     const made = at.make('Object');
     if (!instance) at.analysis.add(made.prototypes, loadFrom(at, maker, 'prototype'));
@@ -112,7 +118,7 @@ const OBJECT_METHODS = new Set<Key>(['hasOwnProperty', 'toString', 'valueOf', 't
 function invokeOn(at: Site, receiver: Thing, key: Key, args: Args): Values {
   const { analysis } = at;
   const { kind, alone } = receiver;
-  if (kind === 'atomic') return callAtomic(at, receiver, args);
+  if (kind === 'atomic') return callAtomic(at, receiver, key, args);
   if (kind === 'library') return callLibrary(at, receiver, key, args);
   if (kind === 'captured' || kind === 'host' || key === ANY || isIndex(key)) {
     return call(at, loadMember(at, alone, key), alone, args);

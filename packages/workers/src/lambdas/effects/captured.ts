@@ -12,7 +12,20 @@ import { type Analysis, quoted, type Site } from './analysis.ts';
 import { call, makeCallable } from './calls.ts';
 import { hostThing, isHost } from './host.ts';
 import { libraryThing } from './library.ts';
-import { ANY, argsOf, callable, isIndex, type Key, NOTHING, NUMBER, STRAY, TEXT, Thing, union, type Values } from './things.ts';
+import {
+  ANY,
+  argsOf,
+  callable,
+  isIndex,
+  type Key,
+  NOTHING,
+  NUMBER,
+  STRAY,
+  TEXT,
+  Thing,
+  union,
+  type Values,
+} from './things.ts';
 
 /** Past these counts, plain data is pooled, which costs precision only if some of it is written. */
 const MAX_CHILDREN = 16;

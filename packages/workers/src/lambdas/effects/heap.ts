@@ -8,10 +8,11 @@ import { findMember, loadCaptured, thingFor } from './captured.ts';
 import { leak } from './escapes.ts';
 import { loadHost } from './host.ts';
 import { consume } from './implicit.ts';
-import { isBuiltInMember, requireUnpatched } from './prototypes.ts';
+import { isBuiltInMember, isPrimitiveMember, requireUnpatched } from './prototypes.ts';
 import {
   ANY,
   argsOf,
+  BUILT_IN,
   gather,
   INDEX,
   isIndex,
@@ -44,14 +45,27 @@ export function noteRead({ analysis }: Site, thing: Thing): void {
   }
 }
 
+const BUILT_IN_MEMBER = union(STRAY.alone, BUILT_IN.alone);
+
+function builtInMember({ type, prototypes, alone }: Thing, key: string): Values {
+  if (type === 'Object') return prototypes.size === 0 && key in Object.prototype ? BUILT_IN_MEMBER : NOTHING;
+  if (key === 'buffer') return alone;
+  if (key === 'length' || key === 'size' || key === 'byteLength' || key === 'lastIndex') return NUMBER.alone;
+  return isBuiltInMember(key) ? BUILT_IN_MEMBER : NOTHING;
+}
+
 export function loadFrom(at: Site, thing: Thing, key: Key, receiver = thing.alone): Values {
   const { analysis } = at;
   const isNamed = typeof key === 'string' && !isIndex(key);
-  if (key === '__proto__') analysis.lose('uses `__proto__`, which cannot be followed');
+  if (key === '__proto__' || (key === 'callee' && thing.type === 'Arguments')) {
+    analysis.lose(`uses \`${key}\`, which cannot be followed`);
+  }
   if (isNamed && thing.kind !== 'captured') requireUnpatched(analysis, key);
   switch (thing.kind) {
     case 'primitive':
-      return key === 'length' ? NUMBER.alone : isNamed || thing === STRAY ? STRAY.alone : TEXT.alone;
+      if (key === 'length') return NUMBER.alone;
+      if (isNamed && (thing === BUILT_IN || isPrimitiveMember(key))) return BUILT_IN_MEMBER;
+      return isNamed || thing === STRAY ? STRAY.alone : TEXT.alone;
     case 'data':
       if (key === 'buffer') analysis.lose('uses the `buffer` of an element or a table, through which it could change');
       noteRead(at, thing);
@@ -60,9 +74,7 @@ export function loadFrom(at: Site, thing: Thing, key: Key, receiver = thing.alon
       return union(key === 'length' ? NUMBER.alone : thing.alone, stored(thing, key));
     case 'made': {
       const inherited = gather(thing.prototypes, (prototype) => loadFrom(at, prototype, key, receiver));
-      const isSize = key === 'length' || key === 'size' || key === 'byteLength' || key === 'lastIndex';
-      const builtIn = key === 'buffer' ? thing : isSize ? NUMBER : isNamed && isBuiltInMember(key) ? STRAY : undefined;
-      return union(stored(thing, key), inherited, builtIn && thing.type !== 'Object' ? builtIn.alone : NOTHING);
+      return union(stored(thing, key), inherited, isNamed ? builtInMember(thing, key) : NOTHING);
     }
     case 'captured':
       return union(loadCaptured(at, thing, key, receiver), stored(thing, key));
@@ -129,6 +141,7 @@ function runSetter(at: Site, holder: Thing, key: Key, receiver: Values, values: 
 
 export function store(at: Site, targets: Values, key: Key, values: Values): void {
   if (key === '__proto__') at.analysis.lose('uses `__proto__`, which cannot be followed');
+  if (targets.has(BUILT_IN) && key !== ANY && !isIndex(key)) at.analysis.lose('changes a built-in');
   for (const target of targets) {
     noteWrite(at, target, key === ANY || isIndex(key));
     runSetter(at, target, key, target.alone, values);

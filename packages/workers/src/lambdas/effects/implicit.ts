@@ -54,7 +54,8 @@ export function consume(at: Site, values: Values): void {
   if (objects.size === 0) return;
   const pending = new Set(reachable(at, objects));
   for (const thing of pending) {
-    for (const key of thing.call && thing.fields.size === 0 ? [] : CONVERSIONS) {
+    const isBare = thing.call && thing.fields.size === 0 && (!thing.origin || intrinsicPath(thing.origin));
+    for (const key of isBare ? [] : CONVERSIONS) {
       for (const part of reachable(at, callHook(at, thing, key, argsOf(TEXT.alone)))) pending.add(part);
     }
   }

@@ -7,12 +7,13 @@ import { type Analysis, quoted, type Site } from './analysis.ts';
 import { call } from './calls.ts';
 import { thingFor } from './captured.ts';
 import { handOn } from './escapes.ts';
-import { noteWrite, stored } from './heap.ts';
+import { noteWrite, store, stored } from './heap.ts';
 import { promiseOf } from './host.ts';
 import { consume, iterate, reachable } from './implicit.ts';
 import {
   ANY,
   type Args,
+  argAt,
   callable,
   everyArg,
   INDEX,
@@ -83,7 +84,9 @@ export function openTraveller(at: Site, thing: Thing): void {
   }
 }
 
-export function callAtomic(at: Site, atomic: Thing, args: Args): Values {
+export function callAtomic(at: Site, atomic: Thing, method: Key, args: Args): Values {
+  // `get(holder)` puts a mark or a stamp in its argument.
+  if (method === 'get' || method === ANY) store(at, argAt(args, 0), '0', NUMBER.alone);
   at.analysis.hasEffects = true;
   openTraveller(at, atomic);
   const given = everyArg(args);

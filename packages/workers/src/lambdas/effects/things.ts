@@ -83,6 +83,8 @@ export const NUMBER = new Thing('primitive');
 export const TEXT = new Thing('primitive');
 /** A primitive, or a built-in method taken off its object, which cannot be followed if it is called. */
 export const STRAY = new Thing('primitive');
+/** Goes with `STRAY` where it is surely named as a built-in, as in `[].constructor`. */
+export const BUILT_IN = new Thing('primitive');
 /** The receiver of a call that has none. */
 export const NO_RECEIVER = new Thing('primitive');
 
