@@ -1,3 +1,5 @@
+import { defineResidents } from './transport/traveller.ts';
+
 /** Recognised by `code`, since the ESM and CommonJS builds each have their own copy of every class. */
 abstract class CodedError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
@@ -49,3 +51,5 @@ export class OwnerUnavailableError extends CodedError {
   declare readonly code: 'FANFOLD_OWNER_UNAVAILABLE';
 }
 identify(OwnerUnavailableError, 'OwnerUnavailableError', 'FANFOLD_OWNER_UNAVAILABLE');
+
+defineResidents({ LambdaError, WorkerCrashError, PoolClosedError, OwnerUnavailableError });

@@ -1,4 +1,4 @@
-import { heapRoom, memoryRoom } from '@fanfold/workers/threads';
+import { heapRoom, isPoolWorker, memoryRoom } from '@fanfold/workers/threads';
 import { type KindName, kinds, type NumericArray, type NumericArrayClass } from '../plan/kind.ts';
 
 const MAX_NUMBERS = 2 ** 31 - 1;
@@ -8,7 +8,9 @@ const MAX_OBJECTS = 100_000_000;
 const MAX_KEYS = 2 ** 24;
 /** A container on the heap asks for room each time it has grown by this many entries. */
 const CHECK_EVERY = 2 ** 16;
-const HEAP_MARGIN = 64 * 2 ** 20;
+/** A worker's heap may be small, and filling it costs only that worker. */
+const HEAP_MARGIN = (isPoolWorker ? 2 : 64) * 2 ** 20;
+const HEAP_OPTION = isPoolWorker ? 'maxHeapMb in createPool()' : '--max-old-space-size';
 const REMEDY = 'Reduce or limit() the stream first, or read it in parts with batches().';
 
 function tooLarge(op: string, count: number, cause: string): RangeError {
@@ -17,7 +19,7 @@ function tooLarge(op: string, count: number, cause: string): RangeError {
 
 function assertHeapRoom(op: string, count: number, bytesEach: number): void {
   if (count >= 4 * CHECK_EVERY && heapRoom() < HEAP_MARGIN + count * bytesEach) {
-    throw tooLarge(op, count, 'the JavaScript heap has no room for it (--max-old-space-size gives more)');
+    throw tooLarge(op, count, `the JavaScript heap has no room for it (${HEAP_OPTION} gives more)`);
   }
 }
 

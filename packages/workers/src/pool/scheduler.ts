@@ -30,6 +30,8 @@ export interface Scheduler {
   readonly unavailable: string | undefined;
   /** Throws `PoolClosedError` once the pool is closed. */
   assertOpen(): void;
+  /** Gives `listener` a `PoolClosedError` if the pool is closed later. The result ends the watch. */
+  watchClosing(listener: (error: Error) => void): () => void;
   /** `setup` is cloned once to each worker that takes one of the session's calls. */
   open<Setup, Input, Output>(program: Program, setup: Setup): Session<Input, Output>;
 }

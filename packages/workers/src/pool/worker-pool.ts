@@ -1,4 +1,4 @@
-import { environmentVariable, startTimer, threadsUnavailable } from '#platform';
+import { environmentVariable, startTimer, threadsUnavailable, yieldToEventLoop } from '#platform';
 import { PoolClosedError, WorkerCrashError } from '../errors.ts';
 import type { Thread, ThreadOptions } from '../platform/thread.ts';
 import { canGenerateCode } from '../transport/revive.ts';
@@ -21,6 +21,7 @@ export class WorkerPool implements Scheduler {
   readonly #stopping = new Set<Promise<void>>();
   /** By source text, so that both module formats share what a worker has loaded. */
   readonly #programs = new Map<string, PoolSession['program']>();
+  readonly #watchers = new Set<(error: Error) => void>();
   #workers: PoolWorker[] = [];
   #awaitingReady: Pick<Call, 'resolve' | 'reject'>[] = [];
   #sessionCount = 0;
@@ -66,6 +67,11 @@ export class WorkerPool implements Scheduler {
     if (this.#closing) throw poolClosed();
   }
 
+  watchClosing(listener: (error: Error) => void): () => void {
+    this.#watchers.add(listener);
+    return () => this.#watchers.delete(listener);
+  }
+
   open<Setup, Input, Output>({ name, source }: Program, setup: Setup): Session<Input, Output> {
     const program = this.#programs.get(source) ?? { id: this.#programs.size, name, source };
     this.#programs.set(source, program);
@@ -86,7 +92,9 @@ export class WorkerPool implements Scheduler {
     if (this.#closing) return this.#closing;
     for (const waiting of [...this.#queue.removeAll(), ...this.#awaitingReady.splice(0)]) waiting.reject(poolClosed());
     for (const worker of this.#workers) this.#dismiss(worker, poolClosed());
-    this.#closing = Promise.all(this.#stopping).then(() => {});
+    // The extra turn lets the queries' own promises settle first.
+    this.#closing = Promise.all(this.#stopping).then(yieldToEventLoop);
+    for (const watcher of this.#watchers) watcher(poolClosed());
     return this.#closing;
   }
 

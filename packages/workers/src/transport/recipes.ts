@@ -1,5 +1,4 @@
 import { isCommonClock, isProxy } from '#platform';
-import * as libraryErrors from '../errors.ts';
 import { internalsOf } from '../lambdas/closure.ts';
 import { textOf } from '../lambdas/function-text.ts';
 import { builtInClassOf, ERRORS, intrinsicPath, isObject, ownValue } from '../lambdas/intrinsics.ts';
@@ -11,9 +10,7 @@ import type { Cargo } from './cargo.ts';
 import { factoryCode, hasPortableKeys, PROTOCOLS } from './function-code.ts';
 import { ACCESSOR, CONFIGURABLE, ENUMERABLE, type Recipe, type RecipeKind, WRITABLE } from './parcel.ts';
 import { baseClassOf, classOf, scanData } from './plain-data.ts';
-import { defineResidents, residents, TRAVEL, type Traveller } from './traveller.ts';
-
-defineResidents(libraryErrors);
+import { residents, TRAVEL, type Traveller } from './traveller.ts';
 
 /** A recipe whose values are still the objects themselves. */
 export interface Draft extends Recipe {

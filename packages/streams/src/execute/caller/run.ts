@@ -1,4 +1,4 @@
-import { yieldToEventLoop } from '@fanfold/workers/threads';
+import { isPool, schedulerOf, yieldToEventLoop } from '@fanfold/workers/threads';
 import type { StreamOptions } from '../../plan/pipeline.ts';
 import { drive, type Steps } from './fiber.ts';
 
@@ -12,6 +12,8 @@ export class Run {
   readonly isParallel: boolean;
   /** Time spent waiting, which says nothing about what the lambdas cost. */
   waitedMs = 0;
+  /** Calls that may still have effects. Even an aborted run settles only after them. */
+  lingering: Promise<unknown> | undefined;
   private lastTurn = performance.now();
   private lastReport = this.lastTurn;
   private done = 0;
@@ -26,16 +28,20 @@ export class Run {
   }
 
   async drive<T>(steps: Steps<T>): Promise<T> {
-    const { signal } = this.options;
+    const { signal, executor } = this.options;
     signal?.throwIfAborted();
     const abort = (): void => this.interrupt(signal?.reason);
     signal?.addEventListener('abort', abort);
+    const pool = this.isParallel && isPool(executor) ? schedulerOf(executor) : undefined;
+    const unwatch = pool?.watchClosing((error) => this.interrupt(error));
     try {
       const result = await drive(steps, (yielded) => this.pause(yielded));
       signal?.throwIfAborted();
       return result;
     } finally {
       signal?.removeEventListener('abort', abort);
+      unwatch?.();
+      if (this.lingering) await this.lingering;
     }
   }
 

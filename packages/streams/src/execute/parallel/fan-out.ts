@@ -31,6 +31,9 @@ export class FanOut {
   close(): Promise<unknown> | undefined {
     this.isClosed = true;
     const closings = this.#jobs.splice(0).map((job) => job.close());
-    return this.settings.isPure ? undefined : Promise.all(closings);
+    if (this.settings.isPure) return undefined;
+    const closing = Promise.all(closings);
+    if (this.backend.sharesMemory) this.run.lingering = closing;
+    return closing;
   }
 }

@@ -2,7 +2,15 @@
 import '../../index.ts';
 import '../../terminals/emit.ts';
 import { fromHandle } from '@fanfold/atomics';
-import { CannotTravel, describeValue, fromWire, type Handler, Inbox, isTypedArray } from '@fanfold/workers/internal';
+import {
+  CannotTravel,
+  describeValue,
+  fromWire,
+  type Handler,
+  Inbox,
+  isTypedArray,
+  type Parcel,
+} from '@fanfold/workers/internal';
 import type { Slab } from '../../plan/slab.ts';
 import { unreturnable } from '../../plan/strict.ts';
 import { reviveTerminal } from '../../terminals/terminal.ts';
@@ -22,14 +30,30 @@ function carried(value: unknown, inbox: Inbox, transfer: ArrayBuffer[]): Carried
   return isTypedArray(value) || typeof value === 'number' ? { raw: value } : { parcel: inbox.packReply(value) };
 }
 
-function carriedError(error: unknown, inbox: Inbox): Carried {
+function parcelOf(value: unknown, inbox: Inbox): Parcel | undefined {
   try {
-    return { parcel: inbox.packReply(error) };
+    return inbox.packReply(value);
   } catch {
-    if (!(error instanceof Error)) return { raw: new Error(`A lambda threw ${describeValue(error)}`) };
-    const { name, message, stack } = error;
-    return { parcel: inbox.packReply(Object.assign(new Error(message), { name, stack })) };
+    return undefined;
   }
+}
+
+/** An error goes back without the fields that cannot, such as functions made here. */
+function carriedError(error: unknown, inbox: Inbox): Carried {
+  let parcel = parcelOf(error, inbox);
+  if (!parcel && error instanceof Error) {
+    const rest = Object.create(Object.getPrototypeOf(error));
+    for (const key of Object.getOwnPropertyNames(error)) {
+      const value: unknown = Reflect.get(error, key);
+      const enumerable = Object.prototype.propertyIsEnumerable.call(error, key);
+      if (parcelOf(value, inbox))
+        Object.defineProperty(rest, key, { value, enumerable, writable: true, configurable: true });
+    }
+    parcel = parcelOf(rest, inbox);
+  }
+  return parcel
+    ? { parcel }
+    : { raw: new Error(`A lambda threw ${describeValue(error)}, which cannot leave its worker`) };
 }
 
 /** A worker's side of one job. */

@@ -65,7 +65,7 @@ export class Task {
     const stopAt = claims ? Number(claims.stopAt.get()) : Infinity;
     if (this.#leftovers.length > 0 && this.#leftovers[0].start < stopAt) return true;
     const unclaimed = claims ? stopAt - Number(claims.cursor.get()) : 0;
-    return unclaimed > 0 && (this.isLong || unclaimed > this.calls * partitionSize);
+    return unclaimed > 0 && (this.isLong || this.#length > this.calls * partitionSize);
   }
 
   /** Makes one call, and gives its reply once that is on the account. */
