@@ -3,6 +3,17 @@ import { WordTable } from './word-table.ts';
 /** The bitmap may spend this many bits a member, about what a hash table spends just after it grows. */
 const BITS_PER_MEMBER = 256;
 
+/** The first index from `start` whose value is not in the bitmap. It is apart so that its loop stays tight. */
+function skipMembers(values: Int32Array, start: number, bits: Int32Array, base: number): number {
+  const { length } = values;
+  const words = bits.length;
+  for (let index = start; index < length; index++) {
+    const offset = (values[index] - base) | 0;
+    if (offset >>> 5 >= words || ((bits[offset >>> 5] >> offset) & 1) === 0) return index;
+  }
+  return length;
+}
+
 /** A set of 32-bit integers: a bitmap where they lie close together, and a hash table for the rest. */
 export class IntSet {
   private bits = new Int32Array(0);
@@ -25,13 +36,9 @@ export class IntSet {
   /** Adds `values`, writes the new ones to `unseen` in order, and gives their number. The two may be one array. */
   addAll(values: Int32Array, unseen: Int32Array): number {
     let count = 0;
-    let { bits, base, span } = this;
     for (let index = 0; index < values.length; index++) {
-      const value = values[index];
-      const offset = (value - base) >>> 0;
-      if (offset < span && (bits[offset >>> 5] >>> offset) & 1) continue;
-      if (this.add(value)) unseen[count++] = value;
-      ({ bits, base, span } = this);
+      index = skipMembers(values, index, this.bits, this.base);
+      if (index < values.length && this.add(values[index])) unseen[count++] = values[index];
     }
     return count;
   }

@@ -7,8 +7,8 @@ const MAX_REACH = 2 ** 22;
 export class KeyIndex {
   readonly keys: unknown[] = [];
   /** For an integer key near zero that has been looked up, `direct[key + reach]` is its slot plus one. */
-  direct = new Int32Array(0);
-  reach = 0;
+  private direct = new Int32Array(0);
+  private reach = 0;
   private readonly op: string;
   /** Pairs of an integer key and its slot plus one, by open addressing. */
   private hashed = new Int32Array(32);

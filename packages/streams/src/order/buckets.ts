@@ -1,7 +1,7 @@
 import type { Steps } from '../execute/caller/fiber.ts';
 import type { NumericArray } from '../plan/kind.ts';
 import type { Crew } from './crew.ts';
-import { type Bounds, type Digits, digitsOf, unite } from './radix.ts';
+import { type Bounds, type Digits, DROPPED, digitsOf, unite } from './radix.ts';
 
 /** A pass over this many elements takes a few milliseconds, so other queries are not held up. */
 export const PASS_ELEMENTS = 2 ** 21;
@@ -15,10 +15,15 @@ export interface Census {
   scatter(out: NumericArray, wanted?: (bucket: number) => boolean): Steps<void>;
 }
 
-export function* takeCensus(values: NumericArray, crew: Crew): Steps<Census> {
+/** Equal parts, as many for each of the crew. */
+export function partsOf(values: NumericArray, crew: Crew): NumericArray[] {
   const partCount = Math.ceil(values.length / PASS_ELEMENTS / crew.size) * crew.size;
   const partLength = Math.ceil(values.length / partCount);
-  const parts = Array.from({ length: partCount }, (_, at) => values.subarray(at * partLength, (at + 1) * partLength));
+  return Array.from({ length: partCount }, (_, at) => values.subarray(at * partLength, (at + 1) * partLength));
+}
+
+export function* takeCensus(values: NumericArray, crew: Crew): Steps<Census> {
+  const parts = partsOf(values, crew);
   const bounds = ((yield* crew.run(parts.map((part) => ({ type: 'bounds', values: part })))) as Bounds[]).reduce(unite);
   const digits = digitsOf(bounds);
   const counts = (yield* crew.run(parts.map((part) => ({ type: 'count', values: part, digits })))) as Int32Array[];
@@ -28,7 +33,7 @@ export function* takeCensus(values: NumericArray, crew: Crew): Steps<Census> {
     digits,
     sizes,
     *scatter(out, wanted = () => true) {
-      const offsets = counts.map(() => new Int32Array(digits.buckets).fill(-1));
+      const offsets = counts.map(() => new Int32Array(digits.buckets).fill(DROPPED));
       for (let bucket = 0, offset = 0; bucket < digits.buckets; bucket++) {
         for (let part = 0; part < parts.length && wanted(bucket); part++) {
           offsets[part][bucket] = offset;

@@ -14,10 +14,24 @@ function bounds(words: Int32Array): Bounds {
   return { minHigh: 0, minLow: min + SIGN, maxHigh: 0, maxLow: max + SIGN };
 }
 
+// These loops read four values before they write. A processor that will not guess where a store goes makes each
+// later load wait for it, which otherwise doubles their time.
 function count(words: Int32Array, min: number, shift: number, mask: number, counts: Int32Array): void {
-  for (let index = 0; index < words.length; index++) counts[((words[index] - min) >>> shift) & mask]++;
+  let index = 0;
+  for (const end = words.length - 3; index < end; index += 4) {
+    const a = ((words[index] - min) >>> shift) & mask;
+    const b = ((words[index + 1] - min) >>> shift) & mask;
+    const c = ((words[index + 2] - min) >>> shift) & mask;
+    const d = ((words[index + 3] - min) >>> shift) & mask;
+    counts[a]++;
+    counts[b]++;
+    counts[c]++;
+    counts[d]++;
+  }
+  for (; index < words.length; index++) counts[((words[index] - min) >>> shift) & mask]++;
 }
 
+/** Advances every offset, so one that drops its bucket must start far enough below zero. */
 function scatter(
   words: Int32Array,
   min: number,
@@ -26,13 +40,24 @@ function scatter(
   offsets: Int32Array,
   out: Int32Array,
 ): void {
-  for (let index = 0; index < words.length; index++) {
-    const value = words[index];
-    const bucket = ((value - min) >>> shift) & mask;
-    const offset = offsets[bucket];
-    if (offset < 0) continue;
-    out[offset] = value;
-    offsets[bucket] = offset + 1;
+  let index = 0;
+  for (const end = words.length - 3; index < end; index += 4) {
+    const a = words[index];
+    const b = words[index + 1];
+    const c = words[index + 2];
+    const d = words[index + 3];
+    const toA = offsets[((a - min) >>> shift) & mask]++;
+    const toB = offsets[((b - min) >>> shift) & mask]++;
+    const toC = offsets[((c - min) >>> shift) & mask]++;
+    const toD = offsets[((d - min) >>> shift) & mask]++;
+    if (toA >= 0) out[toA] = a;
+    if (toB >= 0) out[toB] = b;
+    if (toC >= 0) out[toC] = c;
+    if (toD >= 0) out[toD] = d;
+  }
+  for (; index < words.length; index++) {
+    const to = offsets[((words[index] - min) >>> shift) & mask]++;
+    if (to >= 0) out[to] = words[index];
   }
 }
 

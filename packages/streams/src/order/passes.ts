@@ -1,18 +1,21 @@
 import { type TypedArray, typedArrayName } from '@fanfold/workers/threads';
+import type { NumericArray } from '../plan/kind.ts';
 import { narrowRadix } from './narrow-radix.ts';
 import type { Bounds, Digits, Radix } from './radix.ts';
+import { type Sieved, sieve } from './sieve.ts';
 import { WideRadix } from './wide-radix.ts';
 
 /** One thread's share of one pass. `View` is an array, or its form on the way to a worker. */
 export type Pass<View = TypedArray> = { readonly values: View } & (
   | { readonly type: 'bounds' }
+  | { readonly type: 'sieve'; readonly lo: number | bigint; readonly hi: number | bigint }
   | { readonly type: 'count'; readonly digits: Digits }
   | { readonly type: 'scatter'; readonly digits: Digits; readonly offsets: Int32Array; readonly out: View }
   /** Sorts each of the buckets whose sizes are given, which lie one after another. */
   | { readonly type: 'sort'; readonly sizes: readonly number[] }
 );
 
-export type PassResult = Bounds | Int32Array | undefined;
+export type PassResult = Bounds | Sieved | Int32Array | undefined;
 
 const radixes: Record<string, Radix> = {
   Int32Array: narrowRadix,
@@ -23,6 +26,7 @@ const radixes: Record<string, Radix> = {
 const wordsOf = (view: TypedArray): Int32Array => new Int32Array(view.buffer, view.byteOffset, view.byteLength / 4);
 
 export function runPass(pass: Pass): PassResult {
+  if (pass.type === 'sieve') return sieve(pass.values as NumericArray, pass.lo, pass.hi);
   const radix = radixes[typedArrayName(pass.values)];
   const words = wordsOf(pass.values);
   if (pass.type === 'bounds') return radix.bounds(words);

@@ -1,6 +1,7 @@
 import { typedArrayName } from '@fanfold/workers/threads';
 import type { Steps } from '../execute/caller/fiber.ts';
 import type { NumericArray } from '../plan/kind.ts';
+import { bandAround } from './band.ts';
 import { takeCensus } from './buckets.ts';
 import type { Crew } from './crew.ts';
 import type { Bounds } from './radix.ts';
@@ -22,7 +23,15 @@ function* select(values: NumericArray, ranks: readonly number[], crew: Crew): St
     const sorted = values.slice().sort();
     return ranks.map((rank) => (Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[rank]));
   }
-  const census = yield* takeCensus(crew.reach(values), crew);
+  const reached = crew.reach(values);
+  const band = yield* bandAround(reached, ranks, crew);
+  if (band)
+    return yield* select(
+      band.members,
+      ranks.map((rank) => rank - band.below),
+      crew,
+    );
+  const census = yield* takeCensus(reached, crew);
   if (typedArrayName(values) === 'Float64Array' && spansNaN(census.bounds)) return ranks.map(() => Number.NaN);
   if (census.digits.buckets === 1) return ranks.map(() => values[0]);
 

@@ -19,11 +19,14 @@ export interface Radix {
   bounds(words: Int32Array): Bounds;
   /** Adds the number of elements in each bucket to `counts`. */
   count(words: Int32Array, digits: Digits, counts: Int32Array): void;
-  /** Writes each element to `out` at its bucket's offset, which it advances. A negative offset drops the bucket. */
+  /** Writes each element to `out` at its bucket's offset, which it advances. An offset of `DROPPED` drops the bucket. */
   scatter(words: Int32Array, digits: Digits, offsets: Int32Array, out: Int32Array): void;
   /** Sorts in place. It is meant for a bucket that fits the cache. */
   sort(words: Int32Array): void;
 }
+
+/** Stays negative however often it is advanced. */
+export const DROPPED = -(2 ** 31);
 
 /** More buckets than this, and the places being written no longer fit the first-level cache. */
 export const DIGIT_BITS = 11;

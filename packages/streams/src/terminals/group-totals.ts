@@ -1,10 +1,11 @@
 import type { AnyFunction, TypedArray } from '@fanfold/workers/internal';
 import type { TallySettings } from '../collectors/summaries.ts';
+import { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import type { Mapping } from '../compile/wasm/kernel.ts';
 import { KeyIndex } from '../containers/key-index.ts';
 import { type Flow, GO } from '../execute/caller/fiber.ts';
 import { read } from '../numbers/summary.ts';
-import { type TallyTable, tallyTableOf } from '../numbers/tally-table.ts';
+import { TallyTable } from '../numbers/tally-table.ts';
 import { kinds } from '../plan/kind.ts';
 import { settled } from '../plan/results.ts';
 import { defineTerminal, type Folder, type TerminalArgs } from './terminal.ts';
@@ -25,6 +26,7 @@ class GroupTotals implements Folder {
   private readonly args: GroupTotalsArgs;
   private readonly index = new KeyIndex('groupingBy');
   private readonly table: TallyTable | undefined;
+  private readonly dense: DenseGroups;
   private counts = new Float64Array(16);
   /** The slots with a count, in the order first seen. */
   private touched: number[] = [];
@@ -32,13 +34,19 @@ class GroupTotals implements Folder {
 
   constructor(args: GroupTotalsArgs) {
     this.args = args;
-    this.table = args.measure && tallyTableOf(args.measure.kind);
+    this.table = args.measure && new TallyTable(args.measure.kind);
+    this.dense = new DenseGroups(args.measure?.kind, (key, totals) => {
+      const slot = this.index.slotOfInt(key);
+      this.count(slot, totals.count);
+      this.table?.addTotals(slot, totals);
+    });
   }
 
   readonly accept = (x: unknown): Flow => {
     const { classifier, measure } = this.args;
     const key = settled(classifier(x), 'groupingBy');
     const value = measure && kinds[measure.kind].admit(measure.mapper(x), measure.op);
+    this.dense.flush();
     const slot = this.index.slotOf(key);
     this.count(slot, 1);
     this.table?.add(slot, value as never);
@@ -46,29 +54,19 @@ class GroupTotals implements Folder {
   };
 
   acceptColumns([keys, values]: readonly TypedArray[], count: number): Flow {
+    if (this.dense.add(keys, values, count)) return GO;
     if (this.slots.length < count) this.slots = new Int32Array(keys.length);
     const { slots, index } = this;
-    let { direct, reach } = index;
-    let { counts } = this;
     for (let row = 0; row < count; row++) {
-      const key = (keys as Int32Array)[row];
-      const at = (key + reach) >>> 0;
-      let slot = at < direct.length ? direct[at] - 1 : -1;
-      if (slot >= 0 && counts[slot] > 0) {
-        counts[slot]++;
-      } else {
-        slot = index.slotOfInt(key);
-        this.count(slot, 1);
-        ({ direct, reach } = index);
-        ({ counts } = this);
-      }
-      slots[row] = slot;
+      slots[row] = index.slotOfInt((keys as Int32Array)[row]);
+      this.count(slots[row], 1);
     }
-    this.table?.addAll(slots, values as unknown as ArrayLike<never>, count);
+    this.table?.addAll(slots, values, count, index.keys.length);
     return GO;
   }
 
   take(): GroupsPart {
+    this.dense.flush();
     const { touched } = this;
     const keys = touched.map((slot) => this.index.keys[slot]);
     const counts = new Float64Array(touched.length);
@@ -82,6 +80,7 @@ class GroupTotals implements Folder {
   }
 
   merge({ keys, counts, tallies }: GroupsPart): Flow {
+    this.dense.flush();
     for (let at = 0; at < keys.length; at++) {
       const slot = this.index.slotOf(keys[at]);
       this.count(slot, counts[at]);
@@ -91,6 +90,7 @@ class GroupTotals implements Folder {
   }
 
   finish(): Map<unknown, unknown> {
+    this.dense.flush();
     const { measure } = this.args;
     const groups = new Map<unknown, unknown>();
     for (const slot of this.touched) {

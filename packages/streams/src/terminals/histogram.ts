@@ -1,3 +1,4 @@
+import { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import { GO } from '../execute/caller/fiber.ts';
 import { defineTerminal, type TerminalArgs, type TerminalBehaviour } from './terminal.ts';
 
@@ -51,16 +52,21 @@ export const histogram = defineTerminal('histogram', (args: HistogramArgs) => ({
       while (bin < bins - 1 && value >= edges[bin + 1]) bin++;
       counts[bin]++;
     };
+    const dense = new DenseGroups(undefined, (bin, { count }) => {
+      counts[bin] += count;
+    });
     return {
       accept(x) {
         add(Number(x));
         return GO;
       },
       acceptColumns([column], count) {
+        if (dense.add(column, undefined, count)) return GO;
         for (let index = 0; index < count; index++) counts[(column as Int32Array)[index]]++;
         return GO;
       },
       take() {
+        dense.flush();
         const partial = counts.slice();
         counts.fill(0);
         return partial;
@@ -69,7 +75,10 @@ export const histogram = defineTerminal('histogram', (args: HistogramArgs) => ({
         for (let bin = 0; bin < bins; bin++) counts[bin] += partial[bin];
         return GO;
       },
-      finish: (): Histogram => ({ edges: [...edges], counts: [...counts] }),
+      finish(): Histogram {
+        dense.flush();
+        return { edges: [...edges], counts: [...counts] };
+      },
     };
   },
 }));

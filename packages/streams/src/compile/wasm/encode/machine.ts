@@ -54,8 +54,8 @@ export abstract class Machine {
   abstract constant(lane: Lane, value: Numeric): Reg;
   /** A scalar in every lane. */
   abstract spread(scalar: Reg): Reg;
-  /** The numbers of the lanes, counted from `first`. */
-  abstract ordinals(lane: Lane, first?: number): Reg;
+  /** 0, 1, 2 and so on. */
+  abstract ordinals(lane: Lane): Reg;
   /** Each lane as a scalar. */
   abstract split(value: Reg): Reg[];
   /** `count` is the same for all lanes: a number, or a scalar i32. */

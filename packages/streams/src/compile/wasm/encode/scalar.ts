@@ -31,8 +31,8 @@ export class ScalarMachine extends Machine {
     return scalar;
   }
 
-  ordinals(lane: Lane, first = 0): Reg {
-    return this.constant(lane, first);
+  ordinals(lane: Lane): Reg {
+    return this.constant(lane, 0);
   }
 
   split(value: Reg): Reg[] {

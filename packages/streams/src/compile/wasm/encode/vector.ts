@@ -50,8 +50,8 @@ export class VectorMachine extends Machine {
     return { ...this.#constants(lane, [value, value, value, value]), scalar: () => this.#scalar.constant(lane, value) };
   }
 
-  ordinals(lane: Lane, first = 0): Reg {
-    return this.#constants(lane, [first, first + 1, first + 2, first + 3]);
+  ordinals(lane: Lane): Reg {
+    return this.#constants(lane, [0, 1, 2, 3]);
   }
 
   spread({ lane, parts }: Reg): Reg {

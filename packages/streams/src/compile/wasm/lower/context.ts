@@ -38,7 +38,7 @@ export class Routine {
     return this.assembler.hoist(() => this.machine.spread(this.setting(lane, offset)));
   }
 
-  /** Writes a loop that runs `body`, which takes `copies` sets of lanes, while `index` is below `end`. */
+  /** Writes a loop that runs `body` while `index` is below `end`, and moves that on by `copies` sets of lanes. */
   sweep(end: Reg, copies: number, body: () => void): void {
     const { assembler, scalar, index } = this;
     assembler.loop(
@@ -67,8 +67,8 @@ export class Context extends Routine {
   readonly hasLoops: boolean;
   /** Whether the lanes may reach past the block's end. */
   isRagged = false;
-  /** How far this copy of the body is beyond `index`. */
-  ahead = 0;
+  /** The position in the block at which this copy of the body works. */
+  place = this.index;
   readonly #failures = new Map<number, Reg>();
 
   constructor(graph: Graph, ranges: readonly Range[], assumed: Assumptions) {

@@ -115,13 +115,13 @@ function compute(cx: Context, id: Id, node: Node, width: Width): Reg {
 }
 
 function position(cx: Context, width: Width): Reg {
-  const { machine, scalar, index } = cx;
+  const { machine, scalar, place } = cx;
   const first = scalar.op(
     'add',
     cx.setting(width, FIRST_POSITION),
-    width === 'i32' ? index : scalar.op('extend_u', index),
+    width === 'i32' ? place : scalar.op('extend_u', place),
   );
-  return machine.lanes === 1 ? first : machine.op('add', machine.spread(first), machine.ordinals(width, cx.ahead));
+  return machine.lanes === 1 ? first : machine.op('add', machine.spread(first), machine.ordinals(width));
 }
 
 function choose(cx: Context, test: Id, yes: Id, no: Id, width: Width): Reg {

@@ -1,5 +1,5 @@
 import type { Mask, Reg } from '../encode/machine.ts';
-import { ARRAYS, type Bounds, bitLength, type Id } from '../graph.ts';
+import { type Bounds, bitLength, type Id } from '../graph.ts';
 import { INPUT_ADDRESSES, Status } from '../header.ts';
 import type { Context } from './context.ts';
 import { lowBits } from './integers.ts';
@@ -12,8 +12,7 @@ export function load(cx: Context, id: Id): Reg {
     const { op, args, when, index = 0 } = cx.node(id);
     const { array } = cx.graph.inputs[index];
     const first = cx.setting('i32', INPUT_ADDRESSES + 4 * index);
-    if (op === 'column')
-      return machine.load(array, scalar.addressOf(array, first, cx.index), cx.ahead * ARRAYS[array].bytes);
+    if (op === 'column') return machine.load(array, scalar.addressOf(array, first, cx.place));
     const [indexes, length] = args.map((arg) => lowBits(cx, arg, 'i32'));
     const isInside = machine.compare('lt_u', indexes, length);
     cx.fail(Status.refused, machine.both(maskOf(cx, when), machine.not(isInside)));

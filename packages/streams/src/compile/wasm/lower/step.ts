@@ -42,7 +42,7 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
   const ranges = analyse(graph, assumed);
   if (!ranges) return undefined;
   const cx = new Context(graph, ranges, assumed);
-  const { machine, scalar, assembler, length } = cx;
+  const { machine, scalar, assembler, index, length } = cx;
   const guards = new Guards(cx);
   const effects = new Effects(cx, guards);
   const reductions = graph.totals.map((total, at) => reductionOf(cx, total, TOTALS + TOTAL_BYTES * at));
@@ -60,21 +60,30 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
       machine.accumulate('add', countdown, machine.storable(kept));
     }
   };
-  const sweep = (end: Reg, copies: number): void =>
-    cx.sweep(end, copies, () => {
-      for (let copy = 0; copy < copies; copy++) {
-        cx.ahead = copy * machine.lanes;
+  const sweep = (end: Reg, stride: number, offsets: readonly Reg[]): void =>
+    cx.sweep(end, stride, () => {
+      for (const offset of offsets) {
+        cx.place = scalar.op('add', index, offset);
         assembler.scope(body);
       }
       for (const reduction of reductions) reduction.flush?.();
     });
+  const whole = (value: number): Reg => scalar.constant('i32', value);
 
-  const copies = copiesOf(cx);
-  if (!cx.hasLoops) sweep(scalar.op('and', length, scalar.constant('i32', -copies * machine.lanes)), copies);
+  if (!cx.hasLoops) {
+    const copies = copiesOf(cx);
+    const end = scalar.op('and', length, whole(-copies * machine.lanes));
+    const share = scalar.shift('shr_u', end, Math.log2(copies));
+    const offsets = (gap: Reg) => Array.from({ length: copies }, (_, copy) => scalar.op('mul', gap, whole(copy)));
+    // Where order does not matter the copies work far apart, since memory delivers several streams faster than one.
+    if (graph.columns.length === 0) sweep(share, 1, offsets(share));
+    else sweep(end, copies, offsets(whole(machine.lanes)));
+    scalar.assign(index, end);
+  }
   // What is left gets a body of its own that masks the lanes past the end. Beside a loop, that mask costs little.
   const mainCost = assembler.cost;
   cx.isRagged = machine.lanes > 1;
-  sweep(length, 1);
+  sweep(length, 1, [whole(0)]);
   const cost = cx.hasLoops ? assembler.cost : mainCost;
   guards.finish();
   effects.finish();

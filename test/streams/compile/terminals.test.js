@@ -1,0 +1,116 @@
+import { Collectors, createPool, RemoteDoubleStream, RemoteIntStream, RemoteLongStream, share } from 'fanfold';
+import fc from 'fast-check';
+import { afterAll, describe, expect, test } from 'vitest';
+import { pipelines, requestOf, runs } from './fixtures/pipelines.js';
+
+const executor = createPool({ size: 2 });
+afterAll(() => executor.close());
+
+const STREAMS = { int: RemoteIntStream, long: RemoteLongStream, double: RemoteDoubleStream };
+const MAPS = { int: 'mapToInt', long: 'mapToLong', double: 'mapToDouble' };
+const outcomeOf = (promise) => promise.catch(({ name, message }) => ({ name, message }));
+const entriesOf = (result) => (result instanceof Map ? [...result] : result);
+
+/** Holds a terminal on workers, in kernels, equal to the same on the calling thread in JavaScript. */
+async function expectSame(stream, finish, partitionSize) {
+  const expected = await outcomeOf(finish(stream.sequential().with({ tier: 'js' })));
+  const actual = await outcomeOf(finish(stream.with({ executor, partitionSize })));
+  expect(entriesOf(actual)).toEqual(entriesOf(expected));
+}
+
+function streamOf({ kind, stages }, slab) {
+  const { first, length } = slab;
+  const last = kind === 'long' && first !== undefined ? first + BigInt(length - 1) : first + length - 1;
+  let stream =
+    first === undefined || length === 0
+      ? STREAMS[kind].from(length ? slab : [])
+      : STREAMS[kind].rangeClosed(first, last);
+  for (const { type, fn, to } of stages.filter((stage) => stage.fn)) {
+    stream = stream[{ filter: 'filter', require: 'takeWhile' }[type] ?? MAPS[to]](fn);
+  }
+  return stream;
+}
+
+test('generated pipelines give the same answers and errors in kernels on workers', async () => {
+  const terminals = fc.constantFrom('toArray', 'summaryStatistics', 'variance', 'findFirst');
+  const agrees = fc.asyncProperty(pipelines, terminals, (pipeline, terminal) =>
+    expectSame(streamOf(requestOf(pipeline), pipeline.slabs[0]), (stream) => stream[terminal](), pipeline.stride),
+  );
+  await fc.assert(agrees, runs(80));
+});
+
+const length = 300_007;
+const scrambled = share(Int32Array.from({ length }, (_, i) => Math.imul(i ^ (i >>> 7), 0x9e3779b1)));
+const ints = RemoteIntStream.from(scrambled);
+const longs = RemoteLongStream.from(BigInt64Array.from(scrambled, (x) => BigInt(x) * 4_294_967_291n));
+const doubles = RemoteDoubleStream.from(Float64Array.from(scrambled, (x, i) => (x / 7) * 2 ** ((i % 5) * 30 - 60)));
+
+describe('groupingBy', () => {
+  const keys = {
+    near: (x) => x % 100,
+    'at the ends of 32 bits': (x) => (x < 0 ? -(2 ** 31) + (x & 3) : 2 ** 31 - 1 - (x & 3)),
+    'near the greatest int': (x) => 2 ** 31 - 1 - (x & 7),
+    'now and then a fraction': (x) => (x % 50_021 === 0 ? 0.5 : x & 15),
+  };
+  const downstreams = {
+    counts: Collectors.counting(),
+    ints: Collectors.summarizingInt((x) => x),
+    longs: Collectors.summarizingLong((x) => BigInt(x) * 4_294_967_291n),
+    doubles: Collectors.summarizingDouble((x) => (x % 9973 === 0 ? x * 1e40 : x % 7 === 0 ? x * 1e-30 : x / 7)),
+  };
+  const cases = Object.keys(keys).flatMap((key) => Object.keys(downstreams).map((downstream) => [downstream, key]));
+
+  test.each(cases)('gives the %s of keys that are %s, in the order first seen', (downstream, key) => {
+    const collector = Collectors.groupingBy(keys[key], downstreams[downstream]);
+    return expectSame(ints.limit(120_001), (stream) => stream.collect(collector), 50_001);
+  });
+
+  test('keeps two queries on one thread apart', async () => {
+    const stream = ints.with({ executor, partitionSize: 10_000 });
+    const countBy = (k) => stream.collect(Collectors.groupingBy((x) => x & k, Collectors.counting()));
+    expect((await Promise.all([1, 3, 7].map(countBy))).map(({ size }) => size)).toEqual([2, 4, 8]);
+  });
+});
+
+test.each([
+  ['ints on the edges', ints.map((x) => x % 1001), { bins: 20, min: -1000, max: 1000 }],
+  ['tenths on rounded edges', ints.mapToDouble((x) => (x % 13) / 10), { bins: 7, min: -0.7, max: 0.7 }],
+  ['longs', longs, { bins: 1000 }],
+  ['one value', ints.map(() => 5), { bins: 3 }],
+])('histogram of %s', (_name, stream, options) => expectSame(stream, (one) => one.histogram(options), 70_001));
+
+describe.each([
+  ['ints', ints],
+  ['longs', longs],
+  ['doubles', doubles],
+  ['few values', ints.map((x) => x & 3)],
+])('of %s', (_name, stream) => {
+  test('variance', () => expectSame(stream, (one) => one.variance(), 70_001));
+
+  test('each quantile is that of the sorted array', async () => {
+    const sorted = (await stream.toArray()).slice().sort();
+    for (const rank of [0, (length - 1) / 2, length - 1]) {
+      const onWorkers = stream.with({ executor, partitionSize: 70_001 });
+      expect(await onWorkers.quantiles([rank / (length - 1)])).toEqual([Number(sorted[rank])]);
+    }
+  });
+});
+
+test('one NaN makes the median NaN', async () => {
+  expect(await RemoteDoubleStream.from(Float64Array.from(scrambled).with(77, Number.NaN)).median()).toBeNaN();
+});
+
+test('an endless loop beyond a short-circuit is never waited for', async () => {
+  const reachesZero = (start) => {
+    let n = start;
+    while (n !== 0) n = (n + 2) % 8;
+    return true;
+  };
+  const stream = RemoteIntStream.from(Int32Array.of(2, 1, 4, 6)).with({ executor, partitionSize: 4 });
+  expect(await stream.filter(reachesZero).findFirst()).toBe(2);
+});
+
+test.each(['sum', 'variance', 'summaryStatistics', 'toArray'])('explain(%j) tells of SIMD', async (terminal) => {
+  const { stages } = await ints.filter((x) => x % 3 === 0).explain(terminal);
+  expect(stages.map(({ tier }) => tier)).toEqual(stages.map(() => 'simd'));
+});
