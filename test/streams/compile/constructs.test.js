@@ -157,6 +157,15 @@ describe('on long inputs', () => {
     ).toMatchObject(wholly);
   });
 
+  test('vectors that a filter emptied skip costly work, and add nothing to a sum of doubles', () => {
+    const slab = Int32Array.from({ length: 30_000 }, (_, i) => i + 1);
+    const stages = [
+      { type: 'filter', fn: (x) => x < 9000 || x % 100 === 0, keep: true },
+      { type: 'map', fn: (x) => Math.sqrt(x) / (x % 7 ? x * x * x : 3) / Math.sqrt(x + 1), to: 'double' },
+    ];
+    expect(compareWithLoop({ kind: 'int', stages, outlet: allTotals }, slab)).toMatchObject(wholly);
+  });
+
   test('loops that fall out of step go on one element at a time', () => {
     const range = { first: 2_000_000, length: 20_000 };
     expect(

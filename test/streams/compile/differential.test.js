@@ -7,7 +7,12 @@ test('a kernel gives what a plain loop gives, and takes nearly every block that 
   const seen = { simd: 0, wasm: 0, js: 0, accepted: 0, declined: 0 };
   const agrees = fc.property(pipelines, (pipeline) => {
     for (const slab of pipeline.slabs) {
-      const { tier, accepted, declined } = compareWithLoop(requestOf(pipeline), slab, pipeline.stride);
+      const { tier, accepted, declined } = compareWithLoop(
+        requestOf(pipeline),
+        slab,
+        pipeline.stride,
+        pipeline.isScalar,
+      );
       seen[tier]++;
       seen.accepted += accepted;
       seen.declined += declined;

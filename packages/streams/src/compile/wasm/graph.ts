@@ -86,12 +86,21 @@ export interface Loop {
   readonly repeats: Id;
 }
 
+/** A filter. Nothing after it matters where `when` is false. */
+export interface Gate {
+  readonly type: 'gate';
+  readonly when: Id;
+  /** The first of the nodes that come after it. */
+  readonly firstNode: Id;
+}
+
 /** What has to happen even if no result depends on it. */
 export type Effect =
   | { readonly type: 'refuse'; readonly when: Id }
   /** A node whose range rests on a check. */
   | { readonly type: 'check'; readonly node: Id }
-  | Loop;
+  | Loop
+  | Gate;
 
 export interface Total {
   readonly field: 'sum' | 'squares' | 'extremes' | '&' | '|' | '^';

@@ -5,6 +5,7 @@ import { trustsDivisor } from '../ranges/analysis.ts';
 import { isExact } from '../ranges/range.ts';
 import type { Context } from './context.ts';
 import { truncatedBits } from './conversions.ts';
+import { isWorthSkipping } from './gates.ts';
 import { formOf, lowBits } from './integers.ts';
 import type { Guards } from './loads.ts';
 import { assume, isZero, maskOf } from './masks.ts';
@@ -28,13 +29,21 @@ export class Effects {
     this.#lanePasses = cx.scalar.accumulator('i32', 0);
   }
 
-  lower(effects: readonly Effect[]): void {
+  /** `after` writes what follows them, which a gate may skip too. */
+  lower(effects: readonly Effect[], after?: () => void): void {
     const cx = this.#cx;
-    for (const effect of effects) {
+    for (const [at, effect] of effects.entries()) {
+      if (effect.type === 'gate' && isWorthSkipping(cx.graph, effect)) {
+        const isOpen = cx.machine.count(maskOf(cx, effect.when));
+        cx.assembler.when(isOpen.parts[0], () => this.lower(effects.slice(at + 1), after));
+        return;
+      }
       if (effect.type === 'loop') this.#loop(effect);
       else if (effect.type === 'refuse') cx.fail(Status.refused, maskOf(cx, effect.when));
-      else cx.assembler.remember(`check of ${effect.node}`, () => this.#check(effect.node) ?? true);
+      else if (effect.type === 'check')
+        cx.assembler.remember(`check of ${effect.node}`, () => this.#check(effect.node) ?? true);
     }
+    after?.();
   }
 
   finish(): void {

@@ -19,13 +19,15 @@ export const GridSlot = {
  * Sums doubles without rounding. An accumulator that starts far above all the values rounds each to its own last bit,
  * adds that part exactly, and leaves the exact rest. A second one takes the next bits. What is left then is stored.
  */
-export function gridSum(routine: Routine, slot: number): { add(value: Reg): void; finish(): void } {
+export function gridSum(routine: Routine, slot: number): { add(value: Reg): void; skip(): void; finish(): void } {
   const { machine, scalar, assembler, header } = routine;
   const starts = [GridSlot.coarseStart, GridSlot.fineStart].map((field) => routine.spreadSetting('f64', slot + field));
   const sums = starts.map((start) => assembler.hoist(() => machine.variable(start)));
   const [greatest, leftoverBits] = [machine.accumulator('f64', 0), machine.accumulator('i64', 0)];
   const leftovers = routine.setting('i32', slot + GridSlot.leftoversAddress);
+  const leave = (rest: Reg): void => machine.store(rest, scalar.addressOf('Float64Array', leftovers, routine.index));
   return {
+    skip: () => leave(machine.constant('f64', 0)),
     add(value) {
       const magnitude = machine.op('and', machine.op('reinterpret', value), machine.constant('i64', 2n ** 63n - 1n));
       machine.accumulate('pmax', greatest, machine.op('reinterpret', magnitude));
@@ -36,7 +38,7 @@ export function gridSum(routine: Routine, slot: number): { add(value: Reg): void
         machine.assign(sum, next);
       }
       machine.accumulate('or', leftoverBits, machine.op('reinterpret', rest));
-      machine.store(rest, scalar.addressOf('Float64Array', leftovers, routine.index));
+      leave(rest);
     },
     finish() {
       const [coarse, fine] = sums.map((sum, at) => routine.fold('add', machine.op('sub', sum, starts[at])));

@@ -10,6 +10,8 @@ import { realOf } from './reals.ts';
 /** Folds a node over a block, and leaves the result in a slot of the header. */
 export interface Reduction {
   add(kept: Mask): void;
+  /** Is called first where `add` may be skipped. */
+  skip?(): void;
   /** Is called at the end of the loop's body, which may have added several times. */
   flush?(): void;
   finish(): void;
@@ -140,5 +142,5 @@ export function reductionOf(cx: Context, total: Total, slot: number): Reduction 
   if (field !== 'sum' && field !== 'squares') return integerFold(cx, total, slot, [BIT_OPS[field]]);
   if (!isReal) return integerSum(cx, total, slot);
   const sum = gridSum(cx, slot);
-  return { add: (kept) => sum.add(cx.machine.keep(kept, realOf(cx, node))), finish: sum.finish };
+  return { ...sum, add: (kept) => sum.add(cx.machine.keep(kept, realOf(cx, node))) };
 }

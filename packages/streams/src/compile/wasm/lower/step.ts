@@ -5,6 +5,7 @@ import { COLUMN_ADDRESSES, TOTAL_BYTES, TOTALS } from '../header.ts';
 import { type Assumptions, analyse } from '../ranges/analysis.ts';
 import { Context, type Uniform } from './context.ts';
 import { Effects } from './effects.ts';
+import { isWorthSkipping } from './gates.ts';
 import { lowBits } from './integers.ts';
 import { Guards } from './loads.ts';
 import { maskOf } from './masks.ts';
@@ -49,10 +50,11 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
   const count = scalar.accumulator('i32', 0);
   // A true lane is -1, so adding masks counts down. That is cheaper, where no column needs the count on the way.
   const countdown = machine.accumulator('i32', 0);
-  const body = (): void => {
-    effects.lower(graph.effects);
+  const isGated = graph.effects.some((effect) => effect.type === 'gate' && isWorthSkipping(graph, effect));
+  const outlet = (): void => {
     const kept = maskOf(cx, graph.kept);
     for (const reduction of reductions) reduction.add(kept);
+    if (isGated) for (const reduction of reductions) reduction.flush?.();
     writeColumns(cx, kept, count);
     if (typeof kept === 'boolean' || machine.lanes === 1 || graph.columns.length > 0) {
       scalar.accumulate('add', count, machine.count(kept));
@@ -64,7 +66,8 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
     cx.sweep(end, stride, () => {
       for (const offset of offsets) {
         cx.place = scalar.op('add', index, offset);
-        assembler.scope(body);
+        if (isGated) for (const reduction of reductions) reduction.skip?.();
+        assembler.scope(() => effects.lower(graph.effects, outlet));
       }
       for (const reduction of reductions) reduction.flush?.();
     });

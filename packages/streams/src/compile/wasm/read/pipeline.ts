@@ -75,8 +75,12 @@ export function readStage(flow: Flow, element: Element, stage: KernelStage): Ele
     return truthOf(graph, one);
   });
   const holds = nodeOf(graph, result);
-  if (stage.type === 'require') graph.refuse(graph.not(holds));
-  else graph.path = [...graph.path, stage.keep ? holds : graph.not(holds)];
+  if (stage.type === 'require') {
+    graph.refuse(graph.not(holds));
+  } else {
+    graph.path = [...graph.path, stage.keep ? holds : graph.not(holds)];
+    graph.effects.push({ type: 'gate', when: graph.when, firstNode: graph.nodes.length });
+  }
   return element;
 }
 
