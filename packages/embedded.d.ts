@@ -3,3 +3,9 @@ declare module '*?embedded' {
   const source: string;
   export default source;
 }
+
+/** `import binary from './kernel.wat'` gives that WebAssembly text, assembled. */
+declare module '*.wat' {
+  const binary: Uint8Array<ArrayBuffer>;
+  export default binary;
+}

@@ -1,10 +1,14 @@
 // Turns `import source from './entry.ts?embedded'` into the bundled text of that module.
 // Bundlers lose separate worker files, so all code that runs on another thread ships inside the package's own.
+// It also turns `import binary from './kernel.wat'` into that WebAssembly text, assembled.
+import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import loadWabt from 'wabt';
 
 const SUFFIX = /\?embedded$/;
+const WAT = /\.wat$/;
 const tsconfig = fileURLToPath(new URL('../tsconfig.json', import.meta.url));
 
 /** What the streams load on demand starts queries, which a program on a worker never does. */
@@ -41,10 +45,20 @@ async function embed(entry, enclosing) {
   return `export default ${JSON.stringify(outputFiles[0].text)};`;
 }
 
+let wabt;
+
+async function assemble(path) {
+  wabt ??= loadWabt();
+  const module = (await wabt).parseWat(path, readFileSync(path));
+  module.validate();
+  return `export default new Uint8Array([${module.toBinary({}).buffer}]);`;
+}
+
 export function esbuildEmbed(enclosing = []) {
   return {
     name: 'embed',
     setup(bundler) {
+      bundler.onLoad({ filter: WAT }, async ({ path }) => ({ contents: await assemble(path) }));
       bundler.onResolve({ filter: SUFFIX }, ({ path, resolveDir }) => ({
         // A path relative to the project keeps the building machine's folders out of the output.
         path: resolve(resolveDir, path).slice(dirname(tsconfig).length + 1),
@@ -61,6 +75,9 @@ export function viteEmbed() {
   return {
     name: 'embed',
     enforce: 'pre',
-    load: (id) => (SUFFIX.test(id) ? embed(id.replace(SUFFIX, ''), []) : undefined),
+    load(id) {
+      if (SUFFIX.test(id)) return embed(id.replace(SUFFIX, ''), []);
+      return WAT.test(id) ? assemble(id) : undefined;
+    },
   };
 }

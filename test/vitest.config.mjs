@@ -7,7 +7,8 @@ const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url))
 const { paths } = JSON.parse(readFileSync(fromRoot('tsconfig.base.json'), 'utf8')).compilerOptions;
 
 // Tests import the source. Programs that they start in child processes get the built package.
-const alias = Object.entries({ ...paths, fanfold: ['packages/fanfold.ts'] }).map(([name, [path]]) => ({
+const entries = { fanfold: ['packages/fanfold.ts'], 'fanfold/io': paths['@fanfold/io'] };
+const alias = Object.entries({ ...paths, ...entries }).map(([name, [path]]) => ({
   find: new RegExp(`^${name}$`),
   replacement: fromRoot(path),
 }));

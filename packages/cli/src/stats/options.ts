@@ -16,6 +16,7 @@ These are inferred from a text file unless they are given:
   --decimal MARK     "." or ","
   --encoding NAME    such as shift_jis
   --header VALUE     true, false, or the number of the line that holds the names
+  --footer VALUE     true leaves out the last row, such as a total; false reads it
 
 The exit code is 0 on success, 1 if the file cannot be read, and 2 if the command line is wrong.`;
 
@@ -27,7 +28,7 @@ export interface StatsArguments {
   readonly tableOptions: TableOptions;
 }
 
-function headerOf(text: string | undefined): unknown {
+function literalOf(text: string | undefined): unknown {
   if (text === 'true' || text === 'false') return text === 'true';
   return text && /^\d+$/.test(text) ? Number(text) : text;
 }
@@ -44,14 +45,21 @@ export function parseStatsArguments(args: string[]): StatsArguments {
       decimal: { type: 'string' },
       encoding: { type: 'string' },
       header: { type: 'string' },
+      footer: { type: 'string' },
     },
   });
   if (positionals.length !== 1) throw new UsageError('stats takes one file, or "-" for standard input');
-  const { column, json = false, type, delimiter, decimal, encoding, header } = values;
+  const { column, json = false, type, delimiter, decimal, encoding, header, footer } = values;
   if (type !== undefined && !Object.hasOwn(BINARY_TYPES, type)) {
     throw new UsageError(`--type must be one of ${Object.keys(BINARY_TYPES).join(', ')}, not ${quote(type)}`);
   }
-  const given = { delimiter: delimiter?.replace(/^(?:tab|\\t)$/, '\t'), decimal, encoding, header: headerOf(header) };
+  const given = {
+    delimiter: delimiter?.replace(/^(?:tab|\\t)$/, '\t'),
+    decimal,
+    encoding,
+    header: literalOf(header),
+    footer: literalOf(footer),
+  };
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;
     if (type) throw new UsageError(`--${name} is for text, and --type for raw numbers; give only one`);

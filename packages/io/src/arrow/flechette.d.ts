@@ -1,7 +1,8 @@
 // Flechette's public reader takes a whole file in memory. These parts of it take one message at a time.
 declare module '@uwdata/flechette/src/decode/*.js' {
   export { decodeBlocks } from '@uwdata/flechette/dist/types/decode/block.js';
-  export { decodeMessage } from '@uwdata/flechette/dist/types/decode/message.js';
+  export { decodeDictionaryBatch } from '@uwdata/flechette/dist/types/decode/dictionary-batch.js';
+  export { decodeRecordBatch } from '@uwdata/flechette/dist/types/decode/record-batch.js';
   export { decodeSchema } from '@uwdata/flechette/dist/types/decode/schema.js';
   export { createTable } from '@uwdata/flechette/dist/types/decode/table-from-ipc.js';
 }

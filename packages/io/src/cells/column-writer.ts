@@ -41,6 +41,7 @@ function integerOf(spelling: string, text: string): bigint {
 /** Gathers the cells of one column into scratch that is reused, checking that each fits. */
 export class ColumnWriter {
   readonly request: Request;
+  readonly column: number;
   readonly isDouble: boolean;
   private readonly isInt: boolean;
   private count = 0;
@@ -50,6 +51,7 @@ export class ColumnWriter {
 
   constructor(request: Request) {
     this.request = request;
+    this.column = request.column;
     this.isDouble = request.kind === 'double';
     this.isInt = request.kind === 'int';
   }
@@ -114,7 +116,7 @@ export class ColumnWriter {
     if (typeof value === 'number') this.putNumber(value);
     else if (typeof value === 'bigint') this.putBigInt(value);
     else if (value === null || value === undefined) this.putMissing();
-    else if (typeof value === 'string') this.putText(value, 'point');
+    else if (typeof value === 'string') this.putText(value, this.request.notation ?? 'plain');
     else throw new Refusal('is not a number.', JSON.stringify(value));
   }
 

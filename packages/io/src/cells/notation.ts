@@ -7,7 +7,11 @@
  */
 export type Notation = 'point' | 'comma' | 'plain' | 'unknown';
 
+export const notationOf = (decimal: '.' | ','): 'point' | 'comma' => (decimal === ',' ? 'comma' : 'point');
+
 const MISSING = /^(?:|na|n\/a|#n\/a|<na>|[+-]?nan|null|none|\\n)$/i;
+/** Most numbers look like this, and need no grammar. */
+const SIMPLE = /^-?\d+(?:\.\d+)?$/;
 const INFINITY = /^([+-]?)inf(?:inity)?$/i;
 
 function grammar(decimal: string, group: string): RegExp {
@@ -33,6 +37,7 @@ export function isMissing(tidied: string): boolean {
 
 /** The number as JavaScript would write it, with every digit kept. Undefined if it is none in this notation. */
 export function spell(tidied: string, notation: 'point' | 'comma'): string | undefined {
+  if (SIMPLE.test(tidied) && (notation === 'point' || !tidied.includes('.'))) return tidied;
   const parts = GRAMMARS[notation].exec(tidied)?.groups;
   if (!parts) return INFINITY.test(tidied) ? tidied.replace(INFINITY, '$1Infinity') : undefined;
   const { sign, whole, fraction, exponent = '' } = parts;
@@ -63,7 +68,7 @@ export function spellIn(tidied: string, notation: Notation): string | undefined 
 export function explainRefusal(tidied: string, notation: Notation): string {
   const [asPoint, asComma] = [spell(tidied, 'point'), spell(tidied, 'comma')];
   if (asPoint && asComma) {
-    return `could be ${asPoint} or ${asComma}, and the start of the file does not show which. Set the decimal option to "." or ",".`;
+    return `could be ${asPoint} or ${asComma}, and nothing at the start of the file shows which. Set the decimal option to "." or ",".`;
   }
   if (!asPoint && !asComma) return 'is not a number.';
   const [needed, used] = asComma ? [',', '.'] : ['.', ','];

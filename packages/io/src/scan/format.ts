@@ -1,4 +1,5 @@
 import type { Scheduler } from '@fanfold/workers/internal';
+import type { Notation } from '../cells/notation.ts';
 
 export type NumberKind = 'int' | 'long' | 'double';
 export type Numbers = Int32Array | BigInt64Array | Float64Array;
@@ -19,6 +20,8 @@ export interface Request {
   readonly missing: 'skip' | 'refuse' | number | bigint;
   /** Refuses an integer that a double would round. */
   readonly isExact?: boolean;
+  /** For numbers that a typed format, such as Parquet, holds as strings. */
+  readonly notation?: Notation | undefined;
 }
 
 /** Consecutive rows of a table. */

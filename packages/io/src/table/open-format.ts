@@ -1,4 +1,5 @@
 import { openNpy } from '../binary/npy.ts';
+import { notationOf } from '../cells/notation.ts';
 import type { DataFile } from '../scan/data-file.ts';
 import { fileError } from '../scan/faults.ts';
 import type { Format } from '../scan/format.ts';
@@ -14,7 +15,7 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Tells the format by the file's first bytes, whatever its name. Decoders load only here, when they are needed. */
-export async function openFormat(file: DataFile, options: TableOptions): Promise<Format> {
+async function detectFormat(file: DataFile, options: TableOptions): Promise<Format> {
   const head = file.head(16);
   const [magic, hex] = [head.toString('latin1'), head.toString('hex')];
   // A CSV header may start with the same letters, but has no control byte after them.
@@ -27,4 +28,21 @@ export async function openFormat(file: DataFile, options: TableOptions): Promise
   const foreign = FOREIGN.find(([pattern]) => pattern.test(hex));
   if (foreign) throw fileError(file.label, `this is ${foreign[1]}.`);
   return openText(file, hex.startsWith('1f8b'), options);
+}
+
+/** Applies the decimal option to numbers that a typed format holds as strings. */
+export function withDecimal(format: Format, { decimal }: TableOptions): Format {
+  const notation = decimal && notationOf(decimal);
+  return {
+    ...format,
+    scan: (requests, context) =>
+      format.scan(
+        requests.map((request) => ({ ...request, notation })),
+        context,
+      ),
+  };
+}
+
+export async function openFormat(file: DataFile, options: TableOptions): Promise<Format> {
+  return withDecimal(await detectFormat(file, options), options);
 }

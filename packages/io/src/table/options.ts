@@ -10,6 +10,8 @@ export interface TableOptions {
   readonly encoding?: string | undefined;
   /** Whether the first row holds the column names, or the number of the line that does, from 1. */
   readonly header?: boolean | number | undefined;
+  /** Whether the last row holds totals or a note, and so is left out. */
+  readonly footer?: boolean | undefined;
 }
 
 interface Rule {
@@ -36,6 +38,7 @@ export const TABLE_RULES: Record<keyof TableOptions, Rule> = {
     expected: 'true, false or a line number from 1',
     accepts: (value) => typeof value === 'boolean' || (Number.isSafeInteger(value) && (value as number) > 0),
   },
+  footer: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
 };
 
 export function checkOptions(caller: string, options: unknown, rules: Record<string, Rule>): void {

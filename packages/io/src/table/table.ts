@@ -6,7 +6,7 @@ import type { Format } from '../scan/format.ts';
 import { findColumn } from './column-names.ts';
 import { columnStream } from './column-stream.ts';
 import { type LoadedArrays, type LoadOptions, loadColumn } from './load.ts';
-import { openFormat } from './open-format.ts';
+import { openFormat, withDecimal } from './open-format.ts';
 import { checkOptions, TABLE_RULES, type TableOptions } from './options.ts';
 
 /** Named columns. Their streams scan in bounded memory and skip missing cells. A table needs no closing. */
@@ -42,7 +42,7 @@ function tableOver(format: Format): Table {
  */
 export async function openTable(source: string | URL | ArrowTable, options: TableOptions = {}): Promise<Table> {
   checkOptions('openTable()', options, TABLE_RULES);
-  if (isArrowTable(source)) return tableOver(arrowTableFormat(source));
+  if (isArrowTable(source)) return tableOver(withDecimal(arrowTableFormat(source), options));
   if (typeof source !== 'string' && !(source instanceof URL)) {
     throw new TypeError(`openTable() takes a path, a file URL or an Arrow table, not ${describeValue(source)}`);
   }

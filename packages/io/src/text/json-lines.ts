@@ -6,7 +6,7 @@ import { decode } from './encoding.ts';
 import { afterLineEnd, lineEnd, MAX_ROW_BYTES, type RowScanner, type Scanned, type Text } from './lines.ts';
 import type { Layout } from './scan-ranges.ts';
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
 
 export interface JsonLinesSyntax {
   readonly type: 'jsonLines';
@@ -15,18 +15,28 @@ export interface JsonLinesSyntax {
 
 type JsonRecord = Record<string, unknown>;
 
-function parseRecord(line: string): JsonRecord {
+/** Puts quotes around the numbers that `isChosen` picks. */
+function quoteNumbers(line: string, isChosen: (token: string) => boolean): string {
+  return line.replace(STRING_OR_NUMBER, (token) => (!token.startsWith('"') && isChosen(token) ? `"${token}"` : token));
+}
+
+function tryParse(json: string): unknown {
   try {
-    const record: unknown = JSON.parse(line);
-    if (typeof record === 'object' && record !== null && !Array.isArray(record)) return record as JsonRecord;
-  } catch {}
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}
+
+function parseRecord(line: string): JsonRecord {
+  // Python writes NaN and Infinity, which JSON lacks.
+  const record = tryParse(line) ?? tryParse(quoteNumbers(line, (token) => !/\d/.test(token)));
+  if (typeof record === 'object' && record !== null && !Array.isArray(record)) return record as JsonRecord;
   throw new Refusal(`${quote(line)} is not a whole JSON object. JSON Lines has one object on each line.`);
 }
 
 /** The record with its numbers as text, since `JSON.parse` rounds large integers. */
-function parseKeepingDigits(line: string): JsonRecord {
-  return JSON.parse(line.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)));
-}
+const parseKeepingDigits = (line: string): JsonRecord => JSON.parse(quoteNumbers(line, () => true));
 
 /** Calls `visit` with each record. `columnAtFault` says which column it was at, if it throws a refusal. */
 function eachRecord(
@@ -75,7 +85,8 @@ export class JsonLinesScanner implements RowScanner {
         const key = this.syntax.keys[column];
         const value = Object.hasOwn(record, key) ? record[key] : undefined;
         const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-        writer.put(isRounded ? parseKeepingDigits(line)[key] : value);
+        if (isRounded) writer.putText(parseKeepingDigits(line)[key] as string, 'point');
+        else writer.put(value);
       }
       column = undefined;
     };

@@ -7,7 +7,7 @@ import type { TableOptions } from '../table/options.ts';
 import { inferCsv } from './csv/layout.ts';
 import { detectEncoding } from './encoding.ts';
 import { inferJsonLines } from './json-lines.ts';
-import { afterLineEnd, lineEnd, MAX_ROW_BYTES, type Text } from './lines.ts';
+import { afterLineEnd, lineEnd, MAX_ROW_BYTES, ROW_TOO_LONG, type Text } from './lines.ts';
 import { type Layout, scanRanges } from './scan-ranges.ts';
 import { readPrefix, type Wrapping } from './text-bytes.ts';
 
@@ -29,13 +29,14 @@ function hasLines(text: Text, wanted: number): boolean {
 
 function inferLayout(label: string, prefix: Text, start: number, options: TableOptions): Layout {
   const head = prefix.bytes.subarray(start, Math.min(prefix.length, start + SAMPLE_BYTES));
-  const controls = head.filter((byte) => byte < 0x09).length;
-  if (head.includes(0) || controls > head.length / 50) {
+  const delimiter = options.delimiter?.charCodeAt(0);
+  const controls = head.filter((byte) => byte !== delimiter && (byte < 0x09 || (byte > 0x0d && byte < 0x1a))).length;
+  if (controls > 1 + head.length / 50) {
     throw fileError(label, 'this is not text, Parquet, Arrow or .npy. Read raw numbers with openBinary(), or --type.');
   }
   const opening = head.toString('latin1').trimStart();
   if (options.delimiter === undefined) {
-    if (/^\{\s*["}]/.test(opening)) return inferJsonLines(label, prefix, start);
+    if (/^(?:[#/`].*[\r\n]+)*\{\s*["}]/.test(opening)) return inferJsonLines(label, prefix, start);
     if (/^\[\s*(?:[[{]|$)/.test(opening) || (opening.startsWith('[') && /\.json(?:l|\.gz)?$/i.test(label))) {
       throw fileError(label, "this is a JSON array. Convert it to JSON Lines, for example with jq -c '.[]'.");
     }
@@ -53,6 +54,7 @@ export async function openText(file: DataFile, isGzip: boolean, options: TableOp
   const wanted = LEAST_LINES + (typeof options.header === 'number' ? options.header : 0);
   while (!prefix.isLast && prefix.length < LONGEST_PREFIX_BYTES && !hasLines(prefix, wanted)) {
     prefix = await readPrefix(file, wrapping, 4 * prefix.length);
+    if (lineEnd(prefix, 0) > MAX_ROW_BYTES) throw fileError(label, ROW_TOO_LONG, { line: 1 });
   }
   const inferred = inferLayout(label, prefix, markBytes, options);
   const layout = { ...inferred, columns: nameColumns(inferred.columns) };

@@ -1,4 +1,4 @@
-import { evidenceIn, type Notation } from '../../cells/notation.ts';
+import { evidenceIn, type Notation, notationOf } from '../../cells/notation.ts';
 import { surveyColumn } from '../../cells/survey.ts';
 import { faultError, fileError } from '../../scan/faults.ts';
 import type { TableOptions } from '../../table/options.ts';
@@ -6,6 +6,7 @@ import { decode } from '../encoding.ts';
 import { afterLineEnd, lineEnd, type Text } from '../lines.ts';
 import type { Layout } from '../scan-ranges.ts';
 import { inferDelimiter } from './delimiter.ts';
+import { type Footer, isTotalRow } from './footer.ts';
 import { inferTop } from './header.ts';
 import { cellsAt, type Row, sampleRows } from './sample.ts';
 
@@ -52,6 +53,13 @@ function usedWidth(top: Row, body: readonly Row[]): number {
   return width;
 }
 
+/** A label that also marks earlier rows is a category, and no sign of a footer. */
+function footerOf({ footer }: TableOptions, body: readonly Row[]): Footer {
+  if (footer !== undefined) return footer ? 'skip' : 'read';
+  const [first, second] = body.filter(({ cells }) => isTotalRow(cells));
+  return first && second ? 'read' : 'check';
+}
+
 export function inferCsv(label: string, prefix: Text, textStart: number, options: TableOptions): Layout {
   const { header, decimal } = options;
   const from = findStart(prefix, textStart, typeof header === 'number' ? header : 1);
@@ -60,7 +68,8 @@ export function inferCsv(label: string, prefix: Text, textStart: number, options
     options.delimiter ??
     from.declared ??
     inferDelimiter(label, (candidate) => sampleRows(prefix, from, candidate, SHAPE_ROWS).rows, hints);
-  const { rows, fault } = sampleRows(prefix, from, delimiter);
+  const { rows: all, fault } = sampleRows(prefix, from, delimiter);
+  const rows = options.footer && prefix.isLast && !fault ? all.slice(0, -1) : all;
   if (rows.length === 0) {
     if (fault) throw faultError({ label, columns: [] }, fault, 'line', 0);
     throw fileError(label, from.line > 1 ? `there are no rows from line ${from.line} on.` : 'the file has no rows.');
@@ -76,8 +85,8 @@ export function inferCsv(label: string, prefix: Text, textStart: number, options
     holds: surveyColumn(sample),
   }));
   const numeric = cells.map((sample, column) => (columns[column].holds === 'numbers' ? sample : []));
-  const declared: Mark | undefined = decimal && (decimal === ',' ? 'comma' : 'point');
+  const declared = decimal && notationOf(decimal);
   const notations = declared ? cells.map(() => declared) : inferNotations(numeric, delimiter);
   const [start, line] = isHeader ? [top.end, top.nextLine] : [top.start, top.line];
-  return { syntax: { type: 'csv', delimiter, notations }, columns, start, line };
+  return { syntax: { type: 'csv', delimiter, notations, footer: footerOf(options, body) }, columns, start, line };
 }

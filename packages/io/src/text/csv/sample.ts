@@ -33,10 +33,7 @@ export function sampleRows(
       const end = splitter.split(prefix, start);
       if (end < 0) break;
       const nextLine = line + 1 + splitter.innerLines;
-      if (!splitter.isEmptyFrom(prefix, 0)) {
-        const cells = Array.from({ length: splitter.fields }, (_, field) => splitter.cell(prefix, field).trim());
-        rows.push({ cells, start, end, line, nextLine });
-      }
+      if (!splitter.isEmptyFrom(prefix, 0)) rows.push({ cells: splitter.cells(prefix), start, end, line, nextLine });
       start = end;
       line = nextLine;
     }

@@ -1,14 +1,8 @@
 import { Refusal } from '../../cells/column-writer.ts';
-import { decode } from '../encoding.ts';
 import { afterLineEnd, CR, LF, MAX_ROW_BYTES, ROW_TOO_LONG, type Text } from '../lines.ts';
+import { areEmpty, fieldText, isBlank, QUOTE } from './fields.ts';
 
-export const QUOTE = 0x22;
 const MAX_FIELDS = 2 ** 16;
-const END_OF_FILE_MARK = 0x1a;
-
-export function isBlank(byte: number): boolean {
-  return byte === 0x20 || byte === 0x09 || byte === END_OF_FILE_MARK;
-}
 
 /** Finds the fields of one row at a time. A quote opens a field only at its start, blanks aside. */
 export class RowSplitter {
@@ -54,21 +48,16 @@ export class RowSplitter {
 
   /** Whether the fields from `first` on have nothing in them. */
   isEmptyFrom({ bytes }: Text, first: number): boolean {
-    const { bounds, fields, delimiter } = this;
-    for (let at = bounds[first] + 1; at < bounds[fields]; at++) {
-      const byte = bytes[at];
-      // A lone "" is how writers mark a missing cell in a table of one column.
-      if (byte === QUOTE && bytes[at + 1] === QUOTE && fields > 1) at++;
-      else if (byte !== delimiter && !isBlank(byte)) return false;
-    }
-    return true;
+    const { bounds, fields } = this;
+    return areEmpty(bytes, bounds[first] + 1, bounds[fields], fields > 1 ? this.delimiter : undefined);
   }
 
-  /** A field without its quotes and the blanks around them. */
-  cell({ bytes }: Text, field: number): string {
-    const raw = decode(bytes, this.bounds[field] + 1, this.bounds[field + 1]).trim();
-    const isQuoted = raw.length > 1 && raw.startsWith('"') && raw.endsWith('"');
-    return isQuoted ? raw.slice(1, -1).replaceAll('""', '"') : raw;
+  cells({ bytes }: Text): string[] {
+    const { bounds, fields } = this;
+    const cells: string[] = [];
+    for (let field = 0; field < fields; field++)
+      cells.push(fieldText(bytes, bounds[field] + 1, bounds[field + 1]).trim());
+    return cells;
   }
 
   /** Where to go on from a quote, which is the end of the text if its field is still open there. */

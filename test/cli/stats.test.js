@@ -1,0 +1,119 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { dataset, folder, npy, save } from '../io/fixtures/files.js';
+
+const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const manifest = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8'));
+const CSV = 'name,x\na,1\nb,\nc,2\nd,4\ne,9\n';
+
+function fanfold(args, options) {
+  return spawnSync(process.execPath, [fromRoot(manifest.bin.fanfold), ...args], { encoding: 'utf8', ...options });
+}
+
+const stats = (...args) => JSON.parse(fanfold(['stats', '--json', ...args]).stdout);
+
+test('stats prints each numeric column, and names the others', () => {
+  const path = save(CSV);
+  const { status, stdout, stderr } = fanfold(['stats', path]);
+  expect([status, stderr]).toEqual([0, '']);
+  expect(stdout).toBe(`${path}: 5 rows
+
+x
+  count      4
+  missing    1
+  sum        16
+  min        1
+  max        9
+  mean       4
+  deviation  3.559026
+  quartiles  1.75  3  5.25
+  histogram  1 |█ █    █           █| 9
+
+Not numeric: name
+`);
+});
+
+test('--json and --column give the figures of a real file', () => {
+  const { rows, columns } = stats(dataset('seattle-weather.csv'), '--column', 'TEMP_MAX', '-c', 'wind');
+  const lines = readFileSync(dataset('seattle-weather.csv'), 'utf8').trim().split('\n').slice(1);
+  const sorted = lines.map((line) => Number(line.split(',')[2])).sort((a, b) => a - b);
+  expect([rows, columns.map(({ name }) => name)]).toEqual([1461, ['temp_max', 'wind']]);
+  expect(columns[0]).toMatchObject({
+    min: sorted[0],
+    max: sorted[1460],
+    sum: expect.closeTo(
+      sorted.reduce((sum, value) => sum + value),
+      6,
+    ),
+    quartiles: [sorted[365], sorted[730], sorted[1095]],
+  });
+  expect(columns[0].histogram.counts.reduce((sum, count) => sum + count)).toBe(1461);
+});
+
+test('"-" reads standard input, and leaves no temporary file', () => {
+  const temporary = join(folder, 'temporary');
+  mkdirSync(temporary);
+  const { stdout } = fanfold(['stats', '-', '--json'], {
+    input: gzipSync(CSV),
+    env: { ...process.env, TMPDIR: temporary },
+  });
+  expect(JSON.parse(stdout)).toMatchObject({ file: 'standard input', columns: [{ sum: 16 }] });
+  expect(readdirSync(temporary)).toEqual([]);
+});
+
+test('JSON keeps large integers and infinities as strings', () => {
+  const { columns } = stats(save('id,n,x\n9007199254740993,9007199254740991,inf\n2,2,1\n'));
+  expect(columns).toMatchObject([
+    { sum: '9007199254740995', min: 2, max: '9007199254740993' },
+    { sum: '9007199254740993' },
+    { sum: 'Infinity' },
+  ]);
+});
+
+test('binary files are read, with NaN as missing', () => {
+  const values = Float64Array.of(1, Number.NaN, 3);
+  const expected = [{ count: 2, missing: 1, mean: 2 }];
+  expect(stats(save(npy(values, '<f8'), 'npy')).columns).toMatchObject(expected);
+  expect(stats(save(values, 'bin'), '--type', 'float64').columns).toMatchObject(expected);
+});
+
+test('the text options reach the reader', () => {
+  const path = save('a\tb\nx\t1,234\nsum\t1,234\n');
+  expect(stats(path, '--delimiter', 'tab', '--decimal', ',', '--header', '1', '--footer', 'true').columns[0].sum).toBe(
+    1.234,
+  );
+});
+
+test.each([[[]], [['--json']]])('control characters in names are escaped, with flags %j', (flags) => {
+  const { stdout } = fanfold(['stats', save('"\x1b[2Jx\x9b\u202e",w\x07\n1,a\n'), ...flags]);
+  expect(stdout).toContain('\\u001b[2Jx\\u009b\\u202e');
+  expect(stdout).toContain('w\\u0007');
+});
+
+test.each([
+  [['--help'], /^Usage: fanfold COMMAND.*stats/s],
+  [['stats', '-h'], /^Usage: fanfold stats.*--column/s],
+  [['--version'], new RegExp(`^${manifest.version}\n$`)],
+])('%j prints, and succeeds', (args, text) => {
+  expect(fanfold(args)).toMatchObject({ status: 0, stdout: expect.stringMatching(text), stderr: '' });
+});
+
+test.each([
+  [[], 2, /Name a command/],
+  [['constructor'], 2, /no command "constructor"/],
+  [['stats'], 2, /takes one file.*fanfold stats --help/s],
+  [['stats', 'a.csv', '--jsn'], 2, /--jsn/],
+  [['stats', 'a.csv', '--decimal', ';'], 2, /--decimal must be/],
+  [['stats', 'absent.csv'], 1, /no such file.*absent\.csv/],
+  [['stats', save(CSV), '-c', 'y'], 1, /no column "y".*"name", "x"/],
+  [['stats', save(`${CSV}f,oops\n`)], 1, /line 7, column "x": "oops" is not a number/],
+  [['stats', save('a,b\nx,y\n')], 1, /no column holds numbers/],
+])('a failure prints one message and sets the exit code: %#', (args, status, message) => {
+  const result = fanfold(args);
+  expect(result).toMatchObject({ status, stdout: '', stderr: expect.stringMatching(message) });
+  expect(result.stderr).not.toMatch(/\n\s+at /);
+});
