@@ -1,9 +1,9 @@
 /// <reference path="./compressors.d.ts" />
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { ProgramEntry } from '@fanfold/workers/internal';
+import { decompress as decompressZstd } from 'fzstd';
 import { type Compressors, type DecodedArray, type FileMetaData, parquetRead, type RowGroup } from 'hyparquet';
 import { decompressLz4, decompressLz4Raw } from 'hyparquet-compressors/src/lz4.js';
-import { decompress as decompressZstd } from 'fzstd';
 import { ColumnWriter, faultOf } from '../cells/column-writer.ts';
 import type { Filled } from '../cells/fill-columns.ts';
 import { readInto } from '../scan/data-file.ts';
