@@ -1,11 +1,14 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { esbuildEmbed } from './scripts/embed.mjs';
 
-const libraries = {
+const core = {
   index: 'packages/fanfold.ts',
   atomics: 'packages/atomics/src/index.ts',
   workers: 'packages/workers/src/index.ts',
+};
+const libraries = {
+  ...core,
   io: 'packages/io/src/index.ts',
   cluster: 'packages/cluster/src/index.ts',
 };
@@ -21,7 +24,7 @@ const requireChunks = {
   },
 };
 
-export default defineConfig({
+const forNode = {
   entry: { ...libraries, cli: 'packages/cli/src/main.ts' },
   format: ['esm', 'cjs'],
   target: 'es2022',
@@ -32,11 +35,25 @@ export default defineConfig({
   treeshake: true,
   removeNodeProtocol: false,
   dts: { entry: libraries },
-  clean: true,
   plugins: [requireChunks],
   esbuildPlugins: [esbuildEmbed()],
   esbuildOptions(options, { format }) {
     if (format !== 'cjs') return;
     options.define = { ...options.define, 'import.meta.url': '__filename', 'import.meta.resolve': 'undefined' };
   },
-});
+};
+
+const forBrowsers = {
+  entry: core,
+  outDir: 'dist/browser',
+  format: 'esm',
+  target: 'es2022',
+  platform: 'browser',
+  splitting: true,
+  esbuildPlugins: [esbuildEmbed('browser')],
+};
+
+// The two builds run side by side, so neither may clean up for itself.
+rmSync('dist', { recursive: true, force: true });
+
+export default defineConfig([forNode, forBrowsers]);

@@ -11,6 +11,11 @@ const SUFFIX = /\?embedded$/;
 const WAT = /\.wat$/;
 const tsconfig = fileURLToPath(new URL('../tsconfig.json', import.meta.url));
 
+const IN_BROWSERS = {
+  '#owner': 'packages/atomics/src/owner/browser-owner.ts',
+  '#platform': 'packages/workers/src/platform/browser.ts',
+};
+
 /** What the streams load on demand starts queries, which a program on a worker never does. */
 const withoutEngine = {
   name: 'without-engine',
@@ -22,7 +27,7 @@ const withoutEngine = {
 };
 
 /** A module whose default export is `entry` as a CommonJS script, which needs `module` and `require` in scope. */
-async function embed(entry, enclosing) {
+async function embed(entry, platform, enclosing) {
   // A thread never starts a copy of its own program, so a cycle ends in empty text.
   if (enclosing.includes(entry)) return 'export default "";';
   const { outputFiles } = await build({
@@ -33,14 +38,14 @@ async function embed(entry, enclosing) {
     bundle: true,
     write: false,
     format: 'cjs',
-    platform: 'node',
+    platform,
     target: 'es2022',
     minifyWhitespace: true,
     minifySyntax: true,
     // Lambdas are parsed, and iterators made, on the calling thread only.
     external: ['acorn', 'ix'],
     define: { 'import.meta.url': 'undefined', 'import.meta.resolve': 'undefined' },
-    plugins: [esbuildEmbed([...enclosing, entry]), withoutEngine],
+    plugins: [esbuildEmbed(platform, [...enclosing, entry]), withoutEngine],
   });
   return `export default ${JSON.stringify(outputFiles[0].text)};`;
 }
@@ -54,10 +59,14 @@ async function assemble(path) {
   return `export default new Uint8Array([${module.toBinary({}).buffer}]);`;
 }
 
-export function esbuildEmbed(enclosing = []) {
+/** It also picks the modules of `platform`, which is 'node' or 'browser'. */
+export function esbuildEmbed(platform = 'node', enclosing = []) {
   return {
     name: 'embed',
     setup(bundler) {
+      if (platform === 'browser') {
+        bundler.onResolve({ filter: /^#/ }, ({ path }) => ({ path: resolve(dirname(tsconfig), IN_BROWSERS[path]) }));
+      }
       bundler.onLoad({ filter: WAT }, async ({ path }) => ({ contents: await assemble(path) }));
       bundler.onResolve({ filter: SUFFIX }, ({ path, resolveDir }) => ({
         // A path relative to the project keeps the building machine's folders out of the output.
@@ -65,7 +74,7 @@ export function esbuildEmbed(enclosing = []) {
         namespace: 'embedded',
       }));
       bundler.onLoad({ filter: SUFFIX, namespace: 'embedded' }, async ({ path }) => ({
-        contents: await embed(resolve(dirname(tsconfig), path.replace(SUFFIX, '')), enclosing),
+        contents: await embed(resolve(dirname(tsconfig), path.replace(SUFFIX, '')), platform, enclosing),
       }));
     },
   };
@@ -76,7 +85,7 @@ export function viteEmbed() {
     name: 'embed',
     enforce: 'pre',
     load(id) {
-      if (SUFFIX.test(id)) return embed(id.replace(SUFFIX, ''), []);
+      if (SUFFIX.test(id)) return embed(id.replace(SUFFIX, ''), 'node', []);
       return WAT.test(id) ? assemble(id) : undefined;
     },
   };

@@ -1,5 +1,5 @@
 import { DoubleAdder, fromHandle, LongAccumulator, LongAdder } from '@fanfold/atomics';
-import { ExactAdder } from '@fanfold/atomics/internal';
+import { ExactAdder } from '@fanfold/atomics/exact-adder';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { onThread } from './fixtures/threads.js';

@@ -1,4 +1,4 @@
-import { defineTraveller, describeValue, type Passport, TRAVEL } from '@fanfold/workers/threads';
+import { canShareMemory, defineTraveller, describeValue, type Passport, TRAVEL } from '@fanfold/workers/threads';
 
 declare const STANDS_FOR: unique symbol;
 
@@ -11,6 +11,8 @@ export interface AtomicHandle<Atomic = unknown> {
 }
 
 type Reviver<State> = (state: State, fn?: (a: bigint, b: bigint) => bigint) => unknown;
+
+const NOT_ISOLATED = 'threads share memory only on a cross-origin isolated page';
 
 const revivers = new Map<string, Reviver<never>>();
 const prototypes = new WeakSet<object>();
@@ -28,6 +30,11 @@ export function defineHandle<State>(className: string, Class: { prototype: objec
 export function fromHandle<Atomic>(handle: AtomicHandle<Atomic>, fn?: (a: bigint, b: bigint) => bigint): Atomic {
   const revive = revivers.get(handle?.fanfold);
   if (!revive) throw new TypeError(`fromHandle() takes the result of toHandle(), not ${describeValue(handle)}`);
+  if (!canShareMemory && !handle.fanfold.includes('Remote')) {
+    throw new TypeError(
+      `fromHandle() cannot reach a ${handle.fanfold}, as ${NOT_ISOLATED}; use an async remote atomic`,
+    );
+  }
   return revive(handle.state as never, fn) as Atomic;
 }
 
@@ -39,6 +46,7 @@ export abstract class Portable {
   [TRAVEL](): Passport | string {
     const isPlain = prototypes.has(Object.getPrototypeOf(this)) && Reflect.ownKeys(this).every((key) => key === 'cell');
     if (!isPlain) return 'a worker would get the atomic without the class or the properties that were added to it';
+    if (!canShareMemory) return NOT_ISOLATED;
     return { type: 'atomic', state: this.toHandle(), isShared: true };
   }
 }

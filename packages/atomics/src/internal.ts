@@ -1,5 +1,4 @@
 // What the other packages use. None of it is public.
-export { ExactAdder } from './adders/exact-adder.ts';
 export { type LaunchedOwner, launchOwner } from './owner/default-owner.ts';
 export { type Command, defineOwner, type Owner, type OwnerAddress, type Request } from './owner/owner.ts';
 export { serveThreads } from './owner/serve-threads.ts';

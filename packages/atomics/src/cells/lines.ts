@@ -1,4 +1,5 @@
 // Cells are cut from slabs, so that making one allocates no buffer. A slab is collected with its last cell.
+import { newSharedBuffer } from '@fanfold/workers/threads';
 
 /** Cells this far apart never share a cache line. */
 export const LINE_BYTES = 64;
@@ -21,7 +22,7 @@ let usedBytes = SLAB_BYTES;
 /** The offset of `lines` zeroed lines in the slab that is current once this returns. */
 function reserve(lines: number): number {
   if (usedBytes + lines * LINE_BYTES > SLAB_BYTES) {
-    const buffer = new SharedArrayBuffer(SLAB_BYTES);
+    const buffer = newSharedBuffer(SLAB_BYTES);
     slab = { ints: new Int32Array(buffer), longs: new BigInt64Array(buffer) };
     usedBytes = 0;
   }

@@ -1,5 +1,5 @@
 import { describeValue, uniqueId } from '@fanfold/workers/threads';
-import { defaultOwner } from '../owner/default-owner.ts';
+import { defaultOwner } from '#owner';
 import { type Command, connectTo, type Owner, type OwnerAddress, type Request } from '../owner/owner.ts';
 import { checkName } from '../values.ts';
 

@@ -1,10 +1,11 @@
 // Small streams need neither a parser nor a compiler, and merely parsing those would double the time to start.
+import { probeThreads } from '@fanfold/workers/threads';
 import type { Steps } from './caller/fiber.ts';
 
 function onDemand<Module>(load: () => Promise<Module>): () => Steps<Module> {
   let module: Module | undefined;
   return function* () {
-    module ??= (yield load()) as Module;
+    module ??= ((yield Promise.all([load(), probeThreads()])) as [Module])[0];
     return module;
   };
 }

@@ -1,3 +1,4 @@
+import { canShareMemory } from '@fanfold/workers/threads';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
 import type { Block } from '../containers/seen-set.ts';
 import { comparisonOf } from '../order/comparison.ts';
@@ -22,7 +23,7 @@ function withCrew<T>(
   run: Run,
   work: (crew: Crew) => Steps<T>,
 ): Steps<T> {
-  const scheduler = typeof SharedArrayBuffer === 'function' ? workersOf(run) : undefined;
+  const scheduler = canShareMemory ? workersOf(run) : undefined;
   let least = scheduler?.isWarm ? LEAST_FOR_WARM : LEAST_FOR_COLD;
   if (run.options.partitionSize !== undefined) least = FEW_ELEMENTS;
   const crew = scheduler && length > least ? poolCrew(op, kind, scheduler) : callerCrew(op, kind);

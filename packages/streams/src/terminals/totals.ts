@@ -1,5 +1,5 @@
 import { LocalAtomicLong, LongAdder } from '@fanfold/atomics';
-import { ExactAdder } from '@fanfold/atomics/internal';
+import { ExactAdder } from '@fanfold/atomics/exact-adder';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
 import { GO } from '../execute/caller/fiber.ts';
 import { type Reading, read, totalsFor } from '../numbers/summary.ts';

@@ -1,14 +1,9 @@
 import { CannotTravel } from '../transport/cannot-travel.ts';
 import { encode } from '../transport/encode.ts';
-import { canGenerateCode } from '../transport/revive.ts';
 import { withClosureCache } from './closure.ts';
 import { findEffects } from './effects/find-effects.ts';
 import type { Pool } from './effects/pool.ts';
 import type { AnyFunction, Lambda, Obstacle, Role } from './lambda.ts';
-
-const NO_CODE_GENERATION: Obstacle = {
-  reason: 'cannot be rebuilt on a worker, because code generation from strings is forbidden in this process',
-};
 
 /** A trial run of the packer is the one sure way to know that it will succeed. It skips what the pool has checked. */
 function packingObstacle(fn: AnyFunction, { members, cargo }: Pool): Obstacle | undefined {
@@ -25,7 +20,7 @@ function packingObstacle(fn: AnyFunction, { members, cargo }: Pool): Obstacle | 
 export function readLambda(fn: AnyFunction, roles: readonly Role[]): Lambda {
   return withClosureCache(() => {
     const [effects, pool] = findEffects(fn, roles);
-    const obstacle = canGenerateCode() ? (effects.obstacle ?? packingObstacle(fn, pool)) : NO_CODE_GENERATION;
+    const obstacle = effects.obstacle ?? packingObstacle(fn, pool);
     return { ...effects, fn, obstacle };
   });
 }

@@ -1,4 +1,5 @@
 import { describeValue } from '../platform/describe-value.ts';
+import { canShareMemory, newSharedBuffer } from '../platform/shared-memory.ts';
 import { addBallast } from './ballast.ts';
 import type { TypedArray } from './region.ts';
 import { isTypedArray, type TypedArrayClass, typedArrayClass, typedArrayName } from './typed-array.ts';
@@ -11,8 +12,8 @@ const LEAST_REGION_BYTES = 2 ** 20;
 export type Shared<View extends TypedArray> = Extract<TypedArray, Pick<View, typeof Symbol.toStringTag>>;
 
 function allocate(bytes: number): ArrayBufferLike {
-  const region = bytes >= LEAST_REGION_BYTES ? createRegion(bytes) : undefined;
-  const buffer = region?.memory.buffer ?? new SharedArrayBuffer(bytes + PADDING_BYTES);
+  const region = canShareMemory && bytes >= LEAST_REGION_BYTES ? createRegion(bytes) : undefined;
+  const buffer = region?.memory.buffer ?? newSharedBuffer(bytes + PADDING_BYTES);
   addBallast(buffer, bytes);
   return buffer;
 }

@@ -25,6 +25,9 @@ export function threadsUnavailable(): string | undefined {
   return "Node's permission mode forbids worker threads; start Node with --allow-worker";
 }
 
+/** Resolves once `threadsUnavailable` knows its answer, which in Node it always does. */
+export async function probeThreads(): Promise<void> {}
+
 /** Starts a thread on `source`, a module bundled with `?embedded`. */
 export function startThread(source: string, { name, maxHeapMb, onDeath }: ThreadOptions): Thread {
   // Options meant for the user's entry point (--input-type, --import, --inspect-brk) would break or slow this one.

@@ -1,4 +1,4 @@
-import { environmentVariable, startTimer, threadsUnavailable, yieldToEventLoop } from '#platform';
+import { environmentVariable, probeThreads, startTimer, threadsUnavailable, yieldToEventLoop } from '#platform';
 import { PoolClosedError, WorkerCrashError } from '../errors.ts';
 import type { Thread, ThreadOptions } from '../platform/thread.ts';
 import { canGenerateCode } from '../transport/revive.ts';
@@ -80,6 +80,7 @@ export class WorkerPool implements Scheduler {
   }
 
   async ready(): Promise<void> {
+    await probeThreads();
     this.assertOpen();
     if (this.unavailable) return;
     await new Promise((resolve, reject) => {

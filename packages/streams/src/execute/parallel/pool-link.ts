@@ -1,5 +1,13 @@
 import { LocalAtomicBoolean } from '@fanfold/atomics';
-import { isShared, Outbox, type Scheduler, type Session, type TypedArray, toWire } from '@fanfold/workers/internal';
+import {
+  canShareMemory,
+  isShared,
+  Outbox,
+  type Scheduler,
+  type Session,
+  type TypedArray,
+  toWire,
+} from '@fanfold/workers/internal';
 import { isRange, type RangeSlab, type Slab, shapeOf, sliceSlab } from '../../plan/slab.ts';
 import type { Run } from '../caller/run.ts';
 import { InlineLink } from './inline-link.ts';
@@ -8,13 +16,11 @@ import { packSetup, STREAM_PROGRAM, travellingRun, unpackReply } from './packing
 import type { Setup, WireOrder, WireReply, WireSlab } from './protocol.ts';
 import { stage } from './staging.ts';
 
-/** The most numbers in a load that is cloned, where threads share no memory. */
+/** The most numbers in a load that is transferred, where threads share no memory. */
 const MOST_COPIED = 2 ** 20;
 /** A kernel that takes less than this for a byte is done sooner in place than a copy for the workers would be. */
 const COPY_MS_PER_BYTE = 3e-7;
 const IN_PLACE_ELEMENTS = 2 ** 21;
-
-const canShare = typeof SharedArrayBuffer === 'function';
 
 interface Line {
   readonly session: Session<WireOrder, WireReply>;
@@ -36,7 +42,7 @@ class PoolLink implements Link {
   readonly #use: PoolUse;
   readonly #inline: InlineLink;
   readonly #lines = new Map<string, Line>();
-  readonly #isCancelled = canShare ? new LocalAtomicBoolean() : undefined;
+  readonly #isCancelled = canShareMemory ? new LocalAtomicBoolean() : undefined;
   readonly #releases = new Set<() => void>();
 
   constructor(spec: JobSpec, use: PoolUse) {
@@ -50,14 +56,14 @@ class PoolLink implements Link {
     if (Array.isArray(slab)) return this.#loadObjects(slab, start, suggested);
     const rest = sliceSlab(slab, start) as RangeSlab | TypedArray;
     const line = this.#lineFor(shapeOf(slab));
-    if (isRange(rest) && canShare) return this.#loadOf(line, { copied: rest }, rest.length, true);
+    if (isRange(rest) && canShareMemory) return this.#loadOf(line, { copied: rest }, rest.length, true);
     if (!isRange(rest) && isShared(rest)) return this.#loadOf(line, { shared: toWire(rest) }, rest.length, true);
     if (!isRange(rest) && this.#isQuickerInPlace(rest)) {
       return this.#inline.load(rest, 0, suggested, Math.min(rest.length, IN_PLACE_ELEMENTS));
     }
-    if (canShare) return this.#loadStaged(line, rest as TypedArray);
+    if (canShareMemory) return this.#loadStaged(line, rest as TypedArray);
     const part = sliceSlab(rest, 0, Math.min(rest.length, suggested, isRange(rest) ? Infinity : MOST_COPIED));
-    return this.#loadOf(line, { copied: isRange(part) ? part : (part as TypedArray).slice() }, part.length, false);
+    return this.#loadOf(line, { copied: part as typeof rest }, part.length, false);
   }
 
   async close(): Promise<void> {
@@ -108,12 +114,15 @@ class PoolLink implements Link {
       isClaimable,
       async call({ claims, ...span }) {
         const handles = claims && { cursor: claims.cursor.toHandle(), stopAt: claims.stopAt.toHandle() };
-        return unpackReply(await session.call({ ...span, slab, claims: handles }), outbox);
+        // A view would take its whole buffer along, and the source's own must not be detached.
+        const block = 'copied' in slab && !isRange(slab.copied) ? slab.copied.slice() : undefined;
+        const order = { ...span, slab: block ? { copied: block } : slab, claims: handles };
+        return unpackReply(await session.call(order, block && [block.buffer]), outbox);
       },
     };
   }
 }
 
 export function poolBackend(use: PoolUse): Backend {
-  return { width: use.scheduler.size, sharesMemory: canShare, link: (spec) => new PoolLink(spec, use) };
+  return { width: use.scheduler.size, sharesMemory: canShareMemory, link: (spec) => new PoolLink(spec, use) };
 }
