@@ -1,6 +1,7 @@
 packages:
   - packages/*
   - test
+  - test/runtimes
   - bench
   - examples
 

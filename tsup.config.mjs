@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { esbuildEmbed } from './scripts/embed.mjs';
+import { noteLibraries, writeNotices } from './scripts/notices.mjs';
 
 const core = {
   index: 'packages/fanfold.ts',
@@ -35,8 +36,8 @@ const forNode = {
   treeshake: true,
   removeNodeProtocol: false,
   dts: { entry: libraries },
-  plugins: [requireChunks],
-  esbuildPlugins: [esbuildEmbed()],
+  plugins: [requireChunks, { name: 'notices', buildEnd: () => writeNotices('dist/NOTICES.txt') }],
+  esbuildPlugins: [esbuildEmbed(), noteLibraries],
   esbuildOptions(options, { format }) {
     if (format !== 'cjs') return;
     options.define = { ...options.define, 'import.meta.url': '__filename', 'import.meta.resolve': 'undefined' };

@@ -6,6 +6,7 @@ import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import loadWabt from 'wabt';
+import { noteLibraries } from './notices.mjs';
 
 const SUFFIX = /\?embedded$/;
 const WAT = /\.wat$/;
@@ -45,7 +46,7 @@ async function embed(entry, platform, enclosing) {
     // Lambdas are parsed, and iterators made, on the calling thread only.
     external: ['acorn', 'ix'],
     define: { 'import.meta.url': 'undefined', 'import.meta.resolve': 'undefined' },
-    plugins: [esbuildEmbed(platform, [...enclosing, entry]), withoutEngine],
+    plugins: [esbuildEmbed(platform, [...enclosing, entry]), withoutEngine, noteLibraries],
   });
   return `export default ${JSON.stringify(outputFiles[0].text)};`;
 }

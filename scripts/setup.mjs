@@ -1,5 +1,5 @@
 // Installs what a workspace needs and builds the package, skipping whatever is up to date.
-// Usage: node scripts/setup.mjs [examples | test | bench] [--rebuild]
+// Usage: node scripts/setup.mjs [examples | test | test/runtimes | bench] [--rebuild]
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -8,7 +8,14 @@ import { fileURLToPath } from 'node:url';
 
 // The newest pnpm that runs on Node 20.
 const PNPM = 'pnpm@10.34.9';
-const BUILD_INPUTS = ['package.json', 'pnpm-lock.yaml', 'tsconfig.base.json', 'tsup.config.mjs', 'scripts/embed.mjs'];
+const BUILD_INPUTS = [
+  'package.json',
+  'pnpm-lock.yaml',
+  'tsconfig.base.json',
+  'tsup.config.mjs',
+  'scripts/embed.mjs',
+  'scripts/notices.mjs',
+];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -40,7 +47,7 @@ function refresh(stamp, inputs, step, force = false) {
 }
 
 function install(workspace) {
-  const filters = ['--filter', 'fanfold', ...(workspace ? ['--filter', `@fanfold/${workspace}`] : [])];
+  const filters = ['--filter', 'fanfold', ...(workspace ? ['--filter', `./${workspace}`] : [])];
   refresh(join(workspace ?? '.', 'node_modules/.installed'), ['pnpm-lock.yaml'], () =>
     run('npx', ['--yes', PNPM, 'install', '--frozen-lockfile', '--config.confirmModulesPurge=false', ...filters]),
   );

@@ -26,3 +26,8 @@ export function isProxy(value: unknown): boolean {
 
 /** Nothing here lists a long array's other properties without listing every index, which takes seconds. */
 export const hasNamedProperties = (_array: ArrayLike<unknown>): boolean => false;
+
+export const belongsToRuntime = (_fn: object): boolean => false;
+
+/** Each thread's `performance` counts from its own start. */
+export const isCommonClock = (_value: unknown): boolean => false;
