@@ -97,7 +97,7 @@ describeUnless(
       'a page built by Vite gives the right answers where it %s',
       async (_condition, headers, expected) => {
         const page = await open(await serve(headers));
-        expect(await page.evaluate(() => globalThis.report())).toMatchObject({ ...EVERYWHERE, ...expected });
+        expect(await page.evaluate(() => globalThis.report)).toMatchObject({ ...EVERYWHERE, ...expected });
       },
       180_000,
     );

@@ -41,7 +41,7 @@ test.each(['imports.js', 'requires.cjs'])(
       entry: `./${entry}`,
       output,
     });
-    expect(stats.toString('errors-warnings')).toBe('');
+    expect([...stats.compilation.errors, ...stats.compilation.warnings]).toEqual([]);
     expect(await run(elsewhere, process.execPath, join(output.path, 'main.cjs'))).toBe(JOB_RESULT);
   },
   180_000,
