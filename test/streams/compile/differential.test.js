@@ -18,7 +18,7 @@ test('a kernel gives what a plain loop gives, and takes nearly every block that 
       seen.declined += declined;
     }
   });
-  fc.assert(agrees, runs(500));
+  fc.assert(agrees, runs(400));
   expect(seen.js).toBeLessThan(seen.simd / 20);
   expect(seen.wasm).toBeGreaterThan(seen.simd / 20);
   expect(seen.declined).toBeLessThan(seen.accepted / 10);

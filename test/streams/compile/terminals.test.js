@@ -87,6 +87,12 @@ describe.each([
 ])('of %s', (_name, stream) => {
   test('variance', () => expectSame(stream, (one) => one.variance(), 70_001));
 
+  test('distinct keeps first occurrences', async () => {
+    const keys = stream.mapToInt((x) => (Number(x) % 200_003) | 0);
+    const actual = await keys.with({ executor, partitionSize: 70_001 }).distinct().toArray();
+    expect(actual.join()).toBe([...new Set(await keys.toArray())].join());
+  });
+
   test('each quantile is that of the sorted array', async () => {
     const sorted = (await stream.toArray()).slice().sort();
     for (const rank of [0, (length - 1) / 2, length - 1]) {

@@ -22,6 +22,9 @@ export class IntSet {
   private span = 0;
   private outliers = new WordTable(1);
   private size = 0;
+  /** Whether the last block had so many new values that a branch on that would be guessed wrong too often. */
+  private areManyNew = true;
+  private runEnd = 0;
 
   add(value: number): boolean {
     const offset = value - this.base;
@@ -37,9 +40,36 @@ export class IntSet {
   addAll(values: Int32Array, unseen: Int32Array): number {
     let count = 0;
     for (let index = 0; index < values.length; index++) {
-      index = skipMembers(values, index, this.bits, this.base);
+      if (this.areManyNew) {
+        const before = count;
+        count = this.markRun(values, index, unseen, count);
+        this.size += count - before;
+        index = this.runEnd;
+      } else {
+        index = skipMembers(values, index, this.bits, this.base | 0);
+      }
       if (index < values.length && this.add(values[index])) unseen[count++] = values[index];
     }
+    this.areManyNew = count > values.length / 16;
+    return count;
+  }
+
+  /** Adds values without a branch, up to the first that the bitmap does not cover. Gives the new end of `unseen`. */
+  private markRun(values: Int32Array, start: number, unseen: Int32Array, first: number): number {
+    const { bits } = this;
+    const base = this.base | 0;
+    let count = first;
+    let index = start;
+    for (; index < values.length; index++) {
+      const value = values[index];
+      const offset = (value - base) | 0;
+      if (offset >>> 5 >= bits.length) break;
+      const word = bits[offset >>> 5];
+      bits[offset >>> 5] = word | (1 << offset);
+      unseen[count] = value;
+      count = (count + (~(word >> offset) & 1)) | 0;
+    }
+    this.runEnd = index;
     return count;
   }
 

@@ -1,4 +1,4 @@
-import { type Bytes, list, unsignedLeb, VALUE_TYPES, type ValueType } from './module.ts';
+import { type Bytes, unsignedLeb, VALUE_TYPES, type ValueType } from './module.ts';
 
 export type Local = number;
 
@@ -53,16 +53,19 @@ export class Assembler {
   }
 
   compute(type: ValueType, code: Bytes, operands: readonly Local[], cost = 1): Local {
-    return this.remember(`${code}:${operands.map((local) => `${local}.${this.#versions[local]}`)}`, () => {
+    let key = code.join();
+    for (const local of operands) key += ` ${local}.${this.#versions[local]}`;
+    return this.remember(key, () => {
       const result = this.local(type);
-      this.perform([...code, SET, ...unsignedLeb(result)], operands, cost);
+      this.perform(code, operands, cost);
+      this.#access(SET, result);
       return result;
     });
   }
 
   perform(code: Bytes, operands: readonly Local[] = [], cost = 1): void {
     const out = this.#isInPrologue ? this.#prologue : this.#body;
-    for (const local of operands) out.push(GET, ...unsignedLeb(local));
+    for (const local of operands) this.#access(GET, local);
     out.push(...code);
     if (!this.#isInPrologue) this.cost += cost;
   }
@@ -92,8 +95,16 @@ export class Assembler {
     this.perform([RETURN], [result], 0);
   }
 
+  #access(opcode: number, local: Local): void {
+    const out = this.#isInPrologue ? this.#prologue : this.#body;
+    if (local < 0x80) out.push(opcode, local);
+    else out.push(opcode, ...unsignedLeb(local));
+  }
+
   finish(): Bytes {
-    const locals = list(this.#types.slice(2).map((type) => [1, VALUE_TYPES[type]]));
+    const declared = this.#types.slice(2);
+    const locals = unsignedLeb(declared.length);
+    for (const type of declared) locals.push(1, VALUE_TYPES[type]);
     return locals.concat(this.#prologue, this.#body, END);
   }
 }

@@ -50,8 +50,6 @@ export abstract class Machine {
     this.assembler = assembler;
   }
 
-  /** An integer is wrapped to the lane's width. */
-  abstract constant(lane: Lane, value: Numeric): Reg;
   /** A scalar in every lane. */
   abstract spread(scalar: Reg): Reg;
   /** 0, 1, 2 and so on. */
@@ -72,11 +70,18 @@ export abstract class Machine {
   abstract store(value: Reg, address: Reg, offset?: number): void;
   /** Stores the true lanes one after another. It may write others beyond them. */
   abstract compact(value: Reg, mask: Reg, address: Reg): void;
+  protected abstract literal(lane: Lane, value: Numeric): Reg;
   protected abstract instruction(name: string, args: readonly Reg[]): Reg | undefined;
   protected abstract blend(mask: Reg, yes: Reg, no: Reg): Reg;
   protected abstract invert(mask: Reg): Reg;
   protected abstract connect(name: 'and' | 'or', a: Reg, b: Reg): Reg;
   protected abstract maskOf(truth: boolean): Reg;
+
+  /** An integer is wrapped to the lane's width. */
+  constant(lane: Lane, value: Numeric): Reg {
+    const key = `${this.lanes} ${lane} ${Object.is(value, -0) ? '-0' : value} ${typeof value}`;
+    return this.assembler.hoist(() => this.assembler.remember(key, () => this.literal(lane, value)));
+  }
 
   /** `name` is that of a WebAssembly instruction on the first operand's type, or of a composition. */
   op(name: string, ...args: Reg[]): Reg {

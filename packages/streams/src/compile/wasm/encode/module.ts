@@ -13,7 +13,7 @@ export function signedLeb(value: bigint): Bytes {
 }
 
 const sized = (bytes: Bytes): Bytes => unsignedLeb(bytes.length).concat(bytes);
-export const list = (items: readonly Bytes[]): Bytes => unsignedLeb(items.length).concat(items.flat());
+const list = (items: readonly Bytes[]): Bytes => unsignedLeb(items.length).concat(...items);
 const section = (id: number, items: readonly Bytes[]): Bytes => [id].concat(sized(list(items)));
 const name = (text: string): Bytes => sized(Array.from(text, (letter) => letter.charCodeAt(0)));
 

@@ -20,11 +20,11 @@ export function bytesOf(lane: Lane, value: Numeric): Bytes {
 export class ScalarMachine extends Machine {
   readonly lanes = 1;
 
-  constant(lane: Lane, value: Numeric): Reg {
+  protected literal(lane: Lane, value: Numeric): Reg {
     const whole = (bits: number): Bytes => signedLeb(BigInt.asIntN(bits, BigInt(value)));
     const code =
       lane === 'f64' ? [0x44, ...bytesOf(lane, value)] : lane === 'i32' ? [0x41, ...whole(32)] : [0x42, ...whole(64)];
-    return this.assembler.hoist(() => this.#emit(lane, code, []));
+    return this.#emit(lane, code, []);
   }
 
   spread(scalar: Reg): Reg {

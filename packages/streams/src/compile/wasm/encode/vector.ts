@@ -46,7 +46,7 @@ export class VectorMachine extends Machine {
     this.#header = header;
   }
 
-  constant(lane: Lane, value: Numeric): Reg {
+  protected literal(lane: Lane, value: Numeric): Reg {
     return { ...this.#constants(lane, [value, value, value, value]), scalar: () => this.#scalar.constant(lane, value) };
   }
 
