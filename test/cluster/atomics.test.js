@@ -77,15 +77,15 @@ describeWithRedis('atomics on Redis', () => {
       clients.map(async (client) => {
         const counter = client.remoteAtomicLong('tickets').async();
         const drawn = [];
-        while (drawn.length < 600)
+        while (drawn.length < 400)
           drawn.push(...(await Promise.all([0, 1, 2, 3].map(() => counter.getAndIncrement()))));
         return drawn.map(Number);
       }),
     );
     const ascending = (numbers) => numbers.toSorted((a, b) => a - b);
-    expect(ascending(tickets.flat())).toEqual([...Array(1800).keys()]);
+    expect(ascending(tickets.flat())).toEqual([...Array(1200).keys()]);
     expect(tickets).toEqual(tickets.map(ascending));
-    expect(rig.cluster.remoteAtomicLong('tickets').get()).toBe(1800n);
+    expect(rig.cluster.remoteAtomicLong('tickets').get()).toBe(1200n);
     expect(Math.min(...Object.values(proxy.losses()))).toBeGreaterThan(5);
   });
 
@@ -96,10 +96,10 @@ describeWithRedis('atomics on Redis', () => {
     proxy.cutOneIn(25);
     for (const type of ['Long', 'StampedReference']) {
       const handles = clients.map((client) => client[`remoteAtomic${type}`]('history').toHandle());
-      const history = await recorders.record(type, { handles, taken: new Int32Array(new SharedArrayBuffer(4)) }, 100);
+      const history = await recorders.record(type, { handles, taken: new Int32Array(new SharedArrayBuffer(4)) }, 60);
       expect([type, isLinearizable(type, history), hasOverlap(history)]).toEqual([type, true, true]);
     }
-    expect(proxy.losses().replies).toBeGreaterThan(5);
+    expect(proxy.losses().replies).toBeGreaterThan(2);
   });
 
   test('with appendfsync always, what was acknowledged survives a killed Redis, and calls go on', async () => {

@@ -63,6 +63,7 @@ export class Dispatcher {
   #callCount = 0;
   #jobCount = 0;
   #nodelessMs = 0;
+  #isClosed = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -73,6 +74,7 @@ export class Dispatcher {
 
   call(query: Query, assignment: Assignment, near: StoredPart | undefined): Promise<Result> {
     return new Promise((resolve, reject) => {
+      if (this.#isClosed) throw closedError();
       const call = { id: this.#callCount++, query, assignment, near, losses: 0, resolve, reject };
       if (this.#calls.size === 0) this.#nodelessMs = 0;
       this.#calls.set(call.id, call);
@@ -94,6 +96,7 @@ export class Dispatcher {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     const calls = [...this.#calls.values()];
     for (const { reject } of calls) reject(closedError());
     for (const query of new Set(calls.map((call) => call.query))) void this.end(query, false);

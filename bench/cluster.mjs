@@ -1,0 +1,136 @@
+// Redis, the nodes and the client all share this machine's cores.
+import { deepStrictEqual } from 'node:assert';
+import { Queue, QueueEvents, Worker } from 'bullmq';
+import { RemoteIntStream, share } from 'fanfold';
+import { connect } from 'fanfold/cluster';
+import { Redis } from 'ioredis';
+import { hasRedis, startNode, startRedis } from '../test/cluster/fixtures/processes.js';
+import { time } from './timing.mjs';
+
+const SIZE = 20_000_000;
+const INCREMENTS = 50_000;
+const BLOCKING_INCREMENTS = 1000;
+const JOBS = 2000;
+
+function costly(x) {
+  for (let round = 0; round < 2000; round++) x = (Math.sin(x) * 1e6) | 0;
+  return x;
+}
+
+const costlyQuery = (executor) => RemoteIntStream.range(0, 20_000).with({ executor }).map(costly).sum();
+const cheapQuery = (stream) =>
+  stream
+    .filter((x) => x % 2 === 0)
+    .map((x) => x * 3 + 1)
+    .sum();
+const times = (count, call) => Promise.all(Array.from({ length: count }, call));
+
+async function once(work) {
+  const start = performance.now();
+  const answer = await work();
+  return { ms: performance.now() - start, answer };
+}
+
+async function emptyJobs(port, count) {
+  const options = { connection: { host: '127.0.0.1', port } };
+  const [queue, events] = [new Queue('empty', options), new QueueEvents('empty', options)];
+  const worker = new Worker('empty', async () => {}, { ...options, concurrency: 2 });
+  await events.waitUntilReady();
+  const { ms } = await time(() => times(count, async () => (await queue.add('empty', {})).waitUntilFinished(events)));
+  await Promise.all([worker.close(), events.close(), queue.close()]);
+  return ms;
+}
+
+async function datasetRows(cluster, port) {
+  const values = share(Int32Array.from({ length: SIZE }, (_, i) => (Math.imul(i, 0x9e3779b1) >>> 8) % 1e6));
+  const stored = await once(() => cluster.store('values', values));
+  const first = await once(() => cheapQuery(cluster.ints('values')));
+  const repeated = await time(() => cheapQuery(cluster.ints('values')));
+  const local = await time(() => cheapQuery(RemoteIntStream.from(values)));
+  deepStrictEqual([first.answer, repeated.answer], [local.answer, local.answer]);
+  const peers = { 'local pool': local.ms, '16 empty BullMQ jobs': await emptyJobs(port, 16) };
+  return [
+    { work: 'store 20 million ints', ours: stored.ms, peers: {}, note: 'one run' },
+    { work: 'filter, map, sum of them, first', ours: first.ms, peers: {}, note: 'one run; the nodes fetch 80 MB' },
+    { work: 'filter, map, sum of them, repeated', ours: repeated.ms, peers },
+  ];
+}
+
+/** The processor time of a job is what bounds a larger cluster. */
+async function jobRow(cluster, raw) {
+  const redisMs = async () => {
+    const seconds = [...(await raw.info('cpu')).matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)];
+    return 1000 * seconds.reduce((total, [, used]) => total + Number(used), 0);
+  };
+  const query = () => RemoteIntStream.range(0, JOBS).with({ executor: cluster, partitionSize: 1 }).sum();
+  await query();
+  const [redisBefore, clientBefore] = [await redisMs(), process.cpuUsage()];
+  const { ms, answer } = await once(query);
+  const { user, system } = process.cpuUsage(clientBefore);
+  deepStrictEqual(answer, (JOBS * (JOBS - 1)) / 2);
+  const [client, redis] = [(user + system) / 1000, (await redisMs()) - redisBefore].map((all) =>
+    (all / JOBS).toFixed(2),
+  );
+  const note = `a job takes ${client} ms of the client's processor and ${redis} ms of Redis's`;
+  return { work: '2,000 jobs of one element', ours: ms, peers: {}, note };
+}
+
+async function atomicRows(cluster, raw) {
+  const counter = cluster.remoteAtomicLong('counter');
+  const pipelined = await time(() => times(INCREMENTS, () => counter.async().incrementAndGet()));
+  const bare = await time(() => times(INCREMENTS, () => raw.incr('bare')));
+  const batched = await time(() => raw.pipeline(Array(INCREMENTS).fill(['incr', 'batched'])).exec());
+  deepStrictEqual(pipelined.answer.map(Number), bare.answer);
+  const blocking = await time(() => {
+    for (let i = 0; i < BLOCKING_INCREMENTS; i++) counter.incrementAndGet();
+  });
+  const awaited = await time(async () => {
+    for (let i = 0; i < BLOCKING_INCREMENTS; i++) await raw.incr('bare');
+  });
+  return [
+    { work: '50,000 increments, pipelined', ours: pipelined.ms, peers: { INCR: Math.min(bare.ms, batched.ms) } },
+    { work: '1,000 increments, one at a time', ours: blocking.ms, peers: { INCR: awaited.ms } },
+  ];
+}
+
+async function recoveryRow(cluster, node, fault, signal) {
+  const { answer } = await once(() => cheapQuery(cluster.ints('values')));
+  node.signal(signal);
+  const recovered = await once(() => cheapQuery(cluster.ints('values')));
+  deepStrictEqual(recovered.answer, answer);
+  return { work: `the repeated query, with a node just ${fault}`, ours: recovered.ms, peers: {}, note: 'one run' };
+}
+
+export async function run() {
+  if (!hasRedis) {
+    console.log('Skipped, because redis-server is not on the PATH.');
+    return [];
+  }
+  const redis = await startRedis();
+  const options = { url: redis.url, secret: 'a secret for the benchmark' };
+  const [cluster, raw] = [await connect(options), new Redis(redis.url)];
+  const nodes = [];
+  const addNode = async () => nodes.push(await startNode(options));
+  try {
+    await addNode();
+    const one = await time(() => costlyQuery(cluster));
+    await addNode();
+    const two = await time(() => costlyQuery(cluster));
+    const expected = await costlyQuery(undefined);
+    deepStrictEqual([one.answer, two.answer], [expected, expected]);
+    const rows = [
+      { work: 'a costly lambda, on two one-worker nodes', ours: two.ms, peers: { 'one node': one.ms } },
+      ...(await datasetRows(cluster, redis.port)),
+      await jobRow(cluster, raw),
+      ...(await atomicRows(cluster, raw)),
+      await recoveryRow(cluster, nodes[0], 'killed', 'SIGKILL'),
+    ];
+    await addNode();
+    return [...rows, await recoveryRow(cluster, nodes[1], 'frozen', 'SIGSTOP')];
+  } finally {
+    await cluster.close();
+    raw.disconnect();
+    await Promise.all(nodes.map((node) => node.stop()));
+    await redis.stop();
+  }
+}

@@ -1,0 +1,83 @@
+// fixtures/format-1.json holds what the first release wrote. Every later one must open it, so it never changes.
+import { readFileSync } from 'node:fs';
+import { connect } from '@fanfold/cluster';
+import { expect, test } from 'vitest';
+import { Seal } from '../../packages/cluster/src/messages/seal.ts';
+import { launch, launchCommand } from './fixtures/processes.js';
+import { describeWithRedis, failureOf, openRig, SECRET, sharedRig } from './fixtures/rig.js';
+
+const fixture = JSON.parse(readFileSync(new URL('fixtures/format-1.json', import.meta.url), 'utf8'));
+
+test('a message of format 1 is verified and read', () => {
+  const seal = new Seal({ secret: 'fixture', prefix: 'fixture' });
+  expect(seal.open('card', Buffer.from(fixture.card, 'base64'))).toEqual({ id: 'ab', workers: 2, engine: 'cd' });
+});
+
+test('no entry loads BullMQ or ioredis before connect()', async () => {
+  const code = `
+    for (const entry of ['', '/atomics', '/workers', '/io', '/cluster']) require('fanfold' + entry);
+    console.log(Object.keys(require.cache).filter((file) => /bullmq|ioredis/.test(file)));`;
+  const child = launch(process.execPath, ['-e', code]);
+  expect([await child.exited, child.output]).toEqual([0, '[]\n']);
+});
+
+describeWithRedis('stored formats', () => {
+  const shared = sharedRig();
+
+  test('datasets and atomics of format 1 open', async () => {
+    for (const [key, text] of Object.entries(fixture.strings)) await shared.raw.set(key, text);
+    for (const [key, fields] of Object.entries(fixture.hashes)) {
+      for (const [field, value] of Object.entries(fields)) {
+        await shared.raw.hset(key, field, value.base64 ? Buffer.from(value.base64, 'base64') : value);
+      }
+    }
+    const cluster = await shared.connect({ prefix: 'fixture' });
+    const read = async (method, name) => [...(await cluster[method](name).sequential().toArray())];
+    expect(await cluster.list()).toEqual(['doubles', 'ints', 'longs']);
+    expect(await read('ints', 'ints')).toEqual([1, -2, 2 ** 31 - 1]);
+    expect(await read('longs', 'longs')).toEqual([-(2n ** 63n), 5n]);
+    expect(await read('doubles', 'doubles')).toEqual([0.1, -0, Infinity]);
+    expect([
+      cluster.remoteAtomicInteger('a').get(),
+      cluster.remoteAtomicLong('a').get(),
+      cluster.remoteAtomicBoolean('a').get(),
+      cluster.remoteAtomicReference('a').get(),
+      cluster.remoteAtomicMarkableReference('a').snapshot(),
+      cluster.remoteAtomicStampedReference('a').snapshot(),
+      cluster.remoteSequence('a').next(),
+    ]).toEqual([
+      -7,
+      2n ** 63n - 1n,
+      true,
+      { list: [1n, 'two'], when: new Date(5) },
+      { reference: 'm', mark: true },
+      { reference: 's', stamp: 3 },
+      1000n,
+    ]);
+  });
+
+  test('a prefix of an unknown format is refused by clients and nodes', async () => {
+    const { raw, options } = await openRig({ redis: shared.redis });
+    await raw.set(`${options.prefix}:format`, 2);
+    const message = expect.stringMatching(/has format "2".*only format 1/);
+    expect(await failureOf(connect(options))).toMatchObject({ code: 'FANFOLD_CLUSTER_FORMAT', message });
+    const node = launchCommand(['node', '--redis', options.url, '--prefix', options.prefix], {
+      FANFOLD_SECRET: SECRET,
+    });
+    expect([await node.exited, node.output]).toEqual([1, message]);
+  });
+
+  test.each([
+    ['{"format":2}', 'FANFOLD_CLUSTER_FORMAT'],
+    [
+      '{"format":1,"version":"ab","type":"int32","length":5,"partitionSize":2,"checksums":[]}',
+      'FANFOLD_CLUSTER_DAMAGED',
+    ],
+    ['nonsense', 'FANFOLD_CLUSTER_DAMAGED'],
+  ])('the manifest %s is refused, and can be replaced', async (manifest, code) => {
+    await shared.raw.hset(shared.key('datasets'), '"odd"', manifest);
+    expect(await failureOf(shared.cluster.ints('odd').count())).toMatchObject({ code });
+    await shared.cluster.store('odd', [1]);
+    expect(await shared.cluster.doubles('odd').count()).toBe(1);
+  });
+});
