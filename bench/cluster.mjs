@@ -13,7 +13,7 @@ const BLOCKING_INCREMENTS = 1000;
 const JOBS = 2000;
 
 function costly(x) {
-  for (let round = 0; round < 2000; round++) x = (Math.sin(x) * 1e6) | 0;
+  for (let round = 0; round < 1000; round++) x = (Math.sin(x) * 1e6) | 0;
   return x;
 }
 
@@ -35,6 +35,7 @@ async function emptyJobs(port, count) {
   const options = { connection: { host: '127.0.0.1', port } };
   const [queue, events] = [new Queue('empty', options), new QueueEvents('empty', options)];
   const worker = new Worker('empty', async () => {}, { ...options, concurrency: 2 });
+  queue.setMaxListeners(0);
   await events.waitUntilReady();
   const { ms } = await time(() => times(count, async () => (await queue.add('empty', {})).waitUntilFinished(events)));
   await Promise.all([worker.close(), events.close(), queue.close()]);
