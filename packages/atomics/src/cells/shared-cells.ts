@@ -4,14 +4,17 @@ import type { Cell, NumberCell } from './cell.ts';
 import { type Place, reserveInts, reserveLongs } from './lines.ts';
 
 abstract class SharedCell<View> {
-  readonly #place: Place<View>;
+  // Declared only, since a field that starts out undefined costs a check on every read.
+  declare protected readonly view: View;
+  declare protected readonly index: number;
 
-  constructor(place: Place<View>) {
-    this.#place = place;
+  constructor({ view, index }: Place<View>) {
+    this.view = view;
+    this.index = index;
   }
 
   get place(): Place<View> {
-    return this.#place;
+    return { view: this.view, index: this.index };
   }
 
   same(a: unknown, b: unknown): boolean {
@@ -30,19 +33,19 @@ export class IntegerCell extends SharedCell<Int32Array> implements NumberCell<nu
   }
 
   load(): number {
-    return Atomics.load(this.place.view, this.place.index);
+    return Atomics.load(this.view, this.index);
   }
 
   exchange(value: number): number {
-    return Atomics.exchange(this.place.view, this.place.index, value);
+    return Atomics.exchange(this.view, this.index, value);
   }
 
   compareExchange(expected: number, value: number): number {
-    return Atomics.compareExchange(this.place.view, this.place.index, expected, value);
+    return Atomics.compareExchange(this.view, this.index, expected, value);
   }
 
   add(delta: number): number {
-    return Atomics.add(this.place.view, this.place.index, delta);
+    return Atomics.add(this.view, this.index, delta);
   }
 
   plus(a: number, b: number): number {
@@ -60,19 +63,19 @@ export class LongCell extends SharedCell<BigInt64Array> implements NumberCell<bi
   }
 
   load(): bigint {
-    return Atomics.load(this.place.view, this.place.index);
+    return Atomics.load(this.view, this.index);
   }
 
   exchange(value: bigint): bigint {
-    return Atomics.exchange(this.place.view, this.place.index, value);
+    return Atomics.exchange(this.view, this.index, value);
   }
 
   compareExchange(expected: bigint, value: bigint): bigint {
-    return Atomics.compareExchange(this.place.view, this.place.index, expected, value);
+    return Atomics.compareExchange(this.view, this.index, expected, value);
   }
 
   add(delta: bigint): bigint {
-    return Atomics.add(this.place.view, this.place.index, delta);
+    return Atomics.add(this.view, this.index, delta);
   }
 
   plus(a: bigint, b: bigint): bigint {
@@ -88,14 +91,14 @@ export class BooleanCell extends SharedCell<Int32Array> implements Cell<boolean>
   }
 
   load(): boolean {
-    return Atomics.load(this.place.view, this.place.index) === 1;
+    return Atomics.load(this.view, this.index) === 1;
   }
 
   exchange(value: boolean): boolean {
-    return Atomics.exchange(this.place.view, this.place.index, Number(value)) === 1;
+    return Atomics.exchange(this.view, this.index, Number(value)) === 1;
   }
 
   compareExchange(expected: boolean, value: boolean): boolean {
-    return Atomics.compareExchange(this.place.view, this.place.index, Number(expected), Number(value)) === 1;
+    return Atomics.compareExchange(this.view, this.index, Number(expected), Number(value)) === 1;
   }
 }

@@ -10,7 +10,7 @@ function whyItStays(atomic: object): string {
 
 /** A value in a cell. `Async` is the class of its promise view. */
 export abstract class LocalAtomic<V, Async> extends Portable {
-  protected readonly cell: Cell<V>;
+  declare protected readonly cell: Cell<V>;
   #async: Async | undefined;
 
   constructor(cell: Cell<V>) {

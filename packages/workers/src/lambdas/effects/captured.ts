@@ -111,7 +111,8 @@ export function loadCaptured(at: Site, thing: Thing, key: Key, receiver: Values)
   );
   for (const member of callable(values)) {
     member.home ??= holder;
-    if (name && member.name === name && typeof key === 'string') member.path ??= `${name}.${key}`;
+    if (name && member.name === name && typeof key === 'string' && key !== 'constructor')
+      member.path ??= `${name}.${key}`;
   }
   return accessor ? call(at, values, receiver, argsOf()) : values;
 }

@@ -1,4 +1,5 @@
 // Reading and writing the members of things.
+import { isProxy } from '#platform';
 import { isShared, isTypedArray } from '../../memory/index.ts';
 import { classOf, scanData } from '../../transport/plain-data.ts';
 import { intrinsicPath } from '../intrinsics.ts';
@@ -131,12 +132,23 @@ function runSetter(at: Site, holder: Thing, key: Key, receiver: Values, values: 
   for (const prototype of holder.prototypes) if (prototype.origin) runSetter(at, prototype, key, receiver, values);
   const { origin, name } = holder;
   if (holder.kind !== 'captured' || ArrayBuffer.isView(origin) || intrinsicPath(origin as object)) return;
-  if (key === ANY || key === INDEX) {
-    if (holder.contents || scanData(origin as object, [])) return;
-    at.analysis.lose(`stores under a computed key in ${quoted(name, 'an object')}, which may have setters`, name);
+  const isComputed = key === ANY || key === INDEX;
+  if (isComputed && (holder.contents || scanData(origin as object, []))) return;
+  for (const each of isComputed ? keysOnChain(at, holder) : [key]) {
+    const { setter } = findMember(at, holder, each);
+    if (setter) call(at, thingFor(at.analysis, setter, name), receiver, argsOf(values));
   }
-  const setter = findMember(at, holder, key).setter;
-  if (setter) call(at, thingFor(at.analysis, setter, name), receiver, argsOf(values));
+}
+
+/** Every key that a captured object has or inherits, short of the built-in prototypes. */
+function keysOnChain({ analysis }: Site, { origin, name }: Thing): Key[] {
+  let keys: Key[] = [];
+  for (let link = origin; link && !intrinsicPath(link); link = Object.getPrototypeOf(link)) {
+    if (isProxy(link)) analysis.lose(`changes ${quoted(name, 'an object')} through a Proxy`, name);
+    keys = keys.concat(Reflect.ownKeys(link));
+  }
+  analysis.step(keys.length);
+  return keys;
 }
 
 export function store(at: Site, targets: Values, key: Key, values: Values): void {

@@ -89,13 +89,15 @@ export function callAtomic(at: Site, atomic: Thing, method: Key, args: Args): Va
   if (method === 'get' || method === ANY) store(at, argAt(args, 0), '0', NUMBER.alone);
   at.analysis.hasEffects = true;
   openTraveller(at, atomic);
+  if (method === 'async') return atomic.alone;
   const given = everyArg(args);
   const value = union(
     at.ownData().alone,
     only(given, (thing) => !thing.call),
   );
   // `invoke` passes its function an atomic, and the updates pass theirs a value.
-  const results = call(at, callable(given), NO_RECEIVER.alone, { list: [union(value, atomic.alone)], rest: value });
+  const passed = method === 'invoke' ? atomic.alone : method === ANY ? union(value, atomic.alone) : value;
+  const results = call(at, callable(given), NO_RECEIVER.alone, { list: [passed], rest: value });
   consume(at, union(given, results));
   return union(
     value,
