@@ -162,6 +162,23 @@ test('a store into the source is seen by later elements', async () => {
   expect(source.at(-1)).toBe(12);
 });
 
+test.each([
+  ['an iterator', (x) => [x].values()],
+  ['matches', (x) => `${x}`.matchAll(/\d+/g)],
+  ['a stream', (x) => RemoteIntStream.of(x).map((y) => y)],
+])('%s made beside a side effect reaches the result, and the effect happens once', async (_, make) => {
+  const calls = new LocalAtomicInteger();
+  const made = await split()
+    .peek(() => calls.incrementAndGet())
+    .mapToObj(make)
+    .toArray();
+  const values = await RemoteStream.from(made)
+    .flatMap((each) => each ?? [])
+    .map(Number)
+    .toArray();
+  expect([values, calls.get()]).toEqual([numbers, 12]);
+});
+
 test('captured variables are read afresh for each run', async () => {
   let limit = 3;
   const skipped = new Set();

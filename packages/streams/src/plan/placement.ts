@@ -44,6 +44,8 @@ const read = (use: LambdaUse): Reading => ({ ...use, lambda: readLambda(use.fn, 
 
 const arePure = (readings: readonly Reading[]): boolean => readings.every(({ lambda }) => lambda.isPure);
 
+const returnsLazy = ({ lambda }: Reading): boolean => lambda.returnsLazy;
+
 function writesState({ writes }: Lambda): boolean {
   return writes.anything || writes.elements || writes.variables.size > 0 || writes.objects.size > 0;
 }
@@ -129,6 +131,14 @@ export function place(phase: Phase, far?: FarExecutor, folder?: Folder): Placeme
     const impure = steps.slice(0, last).findIndex((readings) => !arePure(readings));
     const reason = 'could meet an endless inner stream beside a side effect; put limit() directly after it';
     if (impure >= 0) hold(Math.max(expanding, impure), { isExempt: true, reason });
+  }
+
+  // What cannot be sent back is made again on the calling thread, which only pure lambdas allow.
+  const lazy = stages.findIndex(
+    (stage, at) => stage.op.startsWith('map') && stage.to === 'object' && steps[at].some(returnsLazy),
+  );
+  if (lazy >= 0 && !steps.slice(0, firstHold() < 0 ? undefined : firstHold()).every(arePure)) {
+    hold(lazy, { reason: 'returns an iterator or a stream beside a side effect; return an array, or use flatMap()' });
   }
 
   const held = firstHold();

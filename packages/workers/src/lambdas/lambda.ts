@@ -48,6 +48,8 @@ export interface Lambda {
   readonly isPure: boolean;
   /** Whether its result is surely a primitive or newly made, and reaches no object that existed before the call. */
   readonly returnsFresh: boolean;
+  /** Whether its result may hold an iterator or a stream, which can be used on a worker but cannot leave it. */
+  readonly returnsLazy: boolean;
   /** Atomics are in neither footprint, and `Atomics.*` on a shared array is no write: their order is not promised. */
   readonly reads: Footprint;
   readonly writes: Footprint;

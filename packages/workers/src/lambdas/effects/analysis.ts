@@ -24,6 +24,7 @@ export class Analysis {
   /** Whether a second call may give another answer, as with `Math.random()`. */
   isErratic = false;
   returnsFresh = true;
+  returnsLazy = false;
 
   pass = 0;
   hasGrown = false;

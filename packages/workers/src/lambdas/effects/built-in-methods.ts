@@ -186,7 +186,8 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
 
   ['test', both(onOwnPattern, number)],
   ['exec', both(onOwnPattern, matches)],
-  ['match matchAll', both(onGivenPattern, matches)],
+  ['match', both(onGivenPattern, matches)],
+  ['matchAll', both(onGivenPattern, (at) => iterator(at, at.ownData().alone))],
   ['split', (at) => list(at, TEXT.alone)],
   [
     'replace replaceAll',

@@ -8,6 +8,8 @@ import { isUserFunction } from './implicit.ts';
 import { openTraveller } from './library.ts';
 import { ANY, NOTHING, type Thing, type Values } from './things.ts';
 
+const LAZY_TYPES: readonly unknown[] = ['Iterator', 'Arguments', 'library'];
+
 /** Visits all that is reachable from `values`. Anyone may call the functions there, so their effects count here. */
 function letGo(at: Site, values: Values, visit: (thing: Thing) => boolean): void {
   const { analysis } = at;
@@ -47,6 +49,7 @@ export function handOn(at: Site, values: Values): void {
   letGo(at, values, (thing) => {
     const { origin, name } = thing;
     if (origin || thing.kind === 'data') analysis.returnsFresh = false;
+    if (!origin && LAZY_TYPES.includes(thing.type)) analysis.returnsLazy = true;
     if (thing === analysis.pool) noteRead(at, thing);
     if (thing.passport) openTraveller(at, thing);
     const read = (part: object) => {
