@@ -146,6 +146,15 @@ test('a stage that reads what a later one writes is interleaved with it', async 
   expect(records).toEqual([0, 5, 10, 11]);
 });
 
+test.each(['parallel', 'sequential'])('the parts of a %s concat see what a later stage writes', async (mode) => {
+  let seen = 0;
+  const part = RemoteIntStream.range(0, 3).map(() => seen);
+  const stream = RemoteIntStream.concat(part, part)
+    [mode]()
+    .peek(() => seen++);
+  expect([...(await stream.toArray())]).toEqual([0, 1, 2, 3, 4, 5]);
+});
+
 test("a change to the source's elements reaches the originals", async () => {
   const rows = numbers.map((id) => ({ id, tags: [] }));
   const stream = RemoteStream.from(rows).with({ partitionSize: 2 });

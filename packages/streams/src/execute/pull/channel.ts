@@ -57,9 +57,10 @@ export class Channel implements Reader {
     if (this.#buffer.length === 0 && !this.#ending) {
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
-        this.#running ??= this.#start();
         this.#resume?.();
         this.#resume = undefined;
+        // Last, because the run may pause at once, and must then stay paused.
+        this.#running ??= this.#start();
       });
     }
     if (this.#buffer.length > 0) return this.#buffer.take();
