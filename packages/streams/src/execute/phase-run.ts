@@ -36,7 +36,8 @@ function* flow(state: PhaseRun): Steps<void> {
   const payoff = new Payoff(phase, run);
   const probes = !isForced && !payoff.isCertain;
   if (probes && (yield* walk(cursor, chain, meter, () => payoff.isDue(meter, cursor.slab)))) return;
-  if (yield* (yield* engine()).spread(state, isForced, probes ? payoff : undefined)) return;
+  const spreading = (yield* engine()).spread(state, isForced, probes ? payoff : undefined);
+  if (spreading && (yield* spreading)) return;
   meter.isSource = true;
   yield* walk(cursor, chain, meter);
 }

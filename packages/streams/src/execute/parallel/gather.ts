@@ -1,4 +1,5 @@
 // The calling thread's end of a fan-out: it merges partial results, or runs the stages that stayed with it.
+import type { Segment } from '../../compile/tiers.ts';
 import type { Block } from '../../containers/seen-set.ts';
 import { fetched, isFar, isRange, type Slab, sliceSlab } from '../../plan/slab.ts';
 import { type Folder, REFUSED, type Terminal } from '../../terminals/terminal.ts';
@@ -6,7 +7,8 @@ import type { Chain } from '../caller/chain.ts';
 import { type Flow, GO, PAUSE, type Pace, STOP, type Steps } from '../caller/fiber.ts';
 import { walkSlab } from '../caller/walk.ts';
 import { BLOCK_ELEMENTS, spelledOut } from './admitted.ts';
-import type { Branch } from './branch.ts';
+import type { Branch, Feed } from './branch.ts';
+import type { Job } from './job.ts';
 import { errorOf } from './redo.ts';
 
 /** What the calling thread has of a phase from some stage on. */
@@ -21,9 +23,13 @@ function* nextOf<T>(generator: AsyncGenerator<T, void, undefined>): Steps<T | un
 }
 
 /** Runs the branch and `terminal` on workers. `rest` starts at the branch's first stage. Gives GO or STOP. */
-export function* mergePartials(branch: Branch, terminal: Terminal, { chain, folder, pace }: Rest): Steps<Flow> {
+export function mergePartials(branch: Branch, terminal: Terminal, rest: Rest): Steps<Flow> {
+  const board = branch.fanOut.backend.sharesMemory ? rest.folder.openBoard?.() : undefined;
+  return merging(branch, ...branch.open(terminal, board), rest);
+}
+
+function* merging(branch: Branch, job: Job, segment: Segment, { chain, folder, pace }: Rest): Steps<Flow> {
   const { fanOut } = branch;
-  const [job, segment] = branch.open(terminal, fanOut.backend.sharesMemory ? folder.openBoard?.() : undefined);
   const pieces = job.run(branch.inflow.feed);
   for (let ready = yield* nextOf(pieces); ready; ready = yield* nextOf(pieces)) {
     for (const piece of ready) {
@@ -54,9 +60,12 @@ function* pourBlocks(slab: Slab, branch: Branch, { chain, folder }: Rest): Steps
 }
 
 /** Sends the branch's output through `rest`, which starts after the branch's last stage. Gives GO or STOP. */
-export function* drain(branch: Branch, rest: Rest, wanted: number): Steps<Flow> {
+export function drain(branch: Branch, rest: Rest, wanted: number): Steps<Flow> {
+  return draining(branch, branch.emit({ wanted }), rest);
+}
+
+function* draining(branch: Branch, feed: Feed, rest: Rest): Steps<Flow> {
   const { chain, folder, pace } = rest;
-  const feed = branch.emit({ wanted });
   for (let slab = yield* nextOf(feed); slab; slab = yield* nextOf(feed)) {
     let flow = GO;
     if (chain.isBare && folder.acceptCount) folder.acceptCount(slab.length);

@@ -6,8 +6,8 @@ import { Runner } from './runner.ts';
 
 /** Runs a job's calls on the calling thread, one after another, for the sake of its kernels. */
 export class InlineLink implements Link {
-  /** What an element cost in the last call. */
-  elementMs = 0;
+  /** The least that an element has cost in a call. The first calls run cold, and any may be interrupted. */
+  elementMs: number | undefined;
   readonly #spec: JobSpec;
   readonly #run: Run;
   readonly #plans = new Map<string, KernelPlan | undefined>();
@@ -37,7 +37,7 @@ export class InlineLink implements Link {
         const called = this.#turn.then(async () => {
           await this.#run.breathe();
           const reply = await runner.call(elements, this.#isClosed ? { ...order, end: order.start } : order);
-          this.elementMs = reply.elementMs;
+          this.elementMs = Math.min(reply.elementMs, this.elementMs ?? Infinity);
           return reply;
         });
         this.#turn = called.catch(() => {});

@@ -88,7 +88,7 @@ class PoolLink implements Link {
     const plan = this.#inline.planFor(shapeOf(values));
     if (this.#use.isForced || !settings.isPure || plan?.tier !== 'simd' || plan.covered <= segment.stages.length)
       return false;
-    return this.#inline.elementMs < COPY_MS_PER_BYTE * values.BYTES_PER_ELEMENT;
+    return (this.#inline.elementMs ?? 0) < COPY_MS_PER_BYTE * values.BYTES_PER_ELEMENT;
   }
 
   #loadStaged(line: Line, values: TypedArray): Load {

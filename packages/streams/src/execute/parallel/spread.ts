@@ -31,56 +31,70 @@ function branchAt({ phase, chain }: PhaseRun, root: Branch, cut: number): Branch
   }, root);
 }
 
-function* finish(state: PhaseRun, root: Branch, { cut, terminal: split }: Placement): Steps<Flow> {
+function finish(state: PhaseRun, root: Branch, { cut, terminal: split }: Placement): Steps<Flow> {
   const { phase, folder, chain, meter } = state;
-  const branch = withClosureCache(() => branchAt(state, root, cut));
+  const branch = branchAt(state, root, cut);
   const isBare = branch.stages.length === 0;
   const merges = split && !(isBare && (folder.acceptCount || folder.acceptBlock));
   const rest = { chain: chain.tail(merges ? cut - branch.stages.length : cut), folder, pace: meter };
   meter.restart();
   meter.isSource = !merges && isBare && branch.inflow.isSource;
-  if (merges) return yield* mergePartials(branch, split, rest);
-  return yield* drain(branch, rest, demandOf(phase.stages.slice(cut), phase.terminal.demand));
+  if (merges) return mergePartials(branch, split, rest);
+  return drain(branch, rest, demandOf(phase.stages.slice(cut), phase.terminal.demand));
 }
 
 /** Gives false if the source came to elements that the workers cannot have. */
-function* runOn(backend: Backend, state: PhaseRun, placement: Placement): Steps<boolean> {
-  const { phase, run, chain, cursor, meter } = state;
-  const { source, stages, terminal } = phase;
-  const { partitionSize, tier, strict } = run.options;
-  const { isPure, mayStop } = placement;
-  const fanOut = new FanOut(backend, { partitionSize, isPure, mayStop, mayCompile: tier !== 'js' }, run);
-  const feed = new SourceFeed(cursor, source.kind, placement, run, demandOf(stages, terminal.demand) - meter.elements);
-  const inflow = { feed: feed.slabs(), kind: source.kind, shape: shapeOfSource(source), isSource: true };
-  const flow = yield* closing(finish(state, new Branch(fanOut, inflow), placement), () => {
-    feed.end();
-    return fanOut.close();
-  });
-  if (flow !== GO || !feed.blockage || chain.gates.some((gate) => gate?.isClosed)) return true;
+function* outcomeOf(work: Steps<Flow>, feed: SourceFeed, state: PhaseRun, placement: Placement): Steps<boolean> {
+  const { phase, run, chain, meter } = state;
+  if ((yield* work) !== GO || !feed.blockage || chain.gates.some((gate) => gate?.isClosed)) return true;
   const hold = elementHold(phase, placement, feed.blockage);
-  if (strict && !hold.isExempt) throw strictError(hold);
+  if (run.options.strict && !hold.isExempt) throw strictError(hold);
   warnIfLong(meter, hold);
   return false;
 }
 
-/**
- * Runs the rest of a phase by partition, and gives false if it leaves some or all of it to the plain loop.
- * `payoff` is given where that loop has been timed.
- */
-export function* spread(state: PhaseRun, isForced: boolean, payoff: Payoff | undefined): Steps<boolean> {
-  const { phase, run, folder, meter } = state;
-  const far = run.isParallel ? farExecutorOf(run.options) : undefined;
-  const scheduler = workersOf(run);
-  const placement = withClosureCache(() => place(phase, far, folder));
-  const { written } = placement;
-  if (far || scheduler) warnIfLong(meter, placement.holds.find(Boolean));
-  let backend: Backend | undefined;
-  if (far) {
-    backend = far.backend(written);
-  } else if (scheduler) {
-    if (payoff?.coversReturn(meter, placement) !== false) backend = poolBackend({ scheduler, run, written, isForced });
-  } else if (run.options.tier !== 'js' && isKernelWork(phase, placement)) {
-    backend = inlineBackend(run);
+function runOn(backend: Backend, state: PhaseRun, placement: Placement): Steps<boolean> {
+  const { phase, run, cursor, meter } = state;
+  const { source, stages, terminal } = phase;
+  const { partitionSize, tier } = run.options;
+  const { isPure, mayStop } = placement;
+  const fanOut = new FanOut(backend, { partitionSize, isPure, mayStop, mayCompile: tier !== 'js' }, run);
+  const feed = new SourceFeed(cursor, source.kind, placement, run, demandOf(stages, terminal.demand) - meter.elements);
+  const inflow = { feed: feed.slabs(), kind: source.kind, shape: shapeOfSource(source), isSource: true };
+  const close = (): Promise<unknown> | undefined => {
+    feed.end();
+    return fanOut.close();
+  };
+  try {
+    return outcomeOf(closing(finish(state, new Branch(fanOut, inflow), placement), close), feed, state, placement);
+  } catch (error) {
+    void close();
+    throw error;
   }
-  return backend !== undefined && hasWorkFor(state, placement) && (yield* runOn(backend, state, placement));
+}
+
+/**
+ * The steps that run the rest of a phase by partition, if there is a use for such. They give false if they leave some
+ * of it to the plain loop. `payoff` is given where that loop has been timed.
+ */
+export function spread(state: PhaseRun, isForced: boolean, payoff: Payoff | undefined): Steps<boolean> | undefined {
+  // Placing, compiling and packing all read the same closures.
+  return withClosureCache(() => {
+    const { phase, run, folder, meter } = state;
+    const far = run.isParallel ? farExecutorOf(run.options) : undefined;
+    const scheduler = workersOf(run);
+    const placement = place(phase, far, folder);
+    const { written } = placement;
+    if (far || scheduler) warnIfLong(meter, placement.holds.find(Boolean));
+    let backend: Backend | undefined;
+    if (far) {
+      backend = far.backend(written);
+    } else if (scheduler) {
+      if (payoff?.coversReturn(meter, placement) !== false)
+        backend = poolBackend({ scheduler, run, written, isForced });
+    } else if (run.options.tier !== 'js' && isKernelWork(phase, placement)) {
+      backend = inlineBackend(run);
+    }
+    return backend && hasWorkFor(state, placement) ? runOn(backend, state, placement) : undefined;
+  });
 }
