@@ -1,18 +1,8 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { esbuildEmbed } from './scripts/embed.mjs';
+import { core, libraries } from './scripts/entries.mjs';
 import { noteLibraries, writeNotices } from './scripts/notices.mjs';
-
-const core = {
-  index: 'packages/fanfold.ts',
-  atomics: 'packages/atomics/src/index.ts',
-  workers: 'packages/workers/src/index.ts',
-};
-const libraries = {
-  ...core,
-  io: 'packages/io/src/index.ts',
-  cluster: 'packages/cluster/src/index.ts',
-};
 
 /** Jest and some bundlers refuse `import()` in CommonJS, where Rollup leaves it. */
 const requireChunks = {
@@ -35,7 +25,6 @@ const forNode = {
   // This has Rollup turn the chunks into CommonJS. Otherwise Sucrase does, and breaks a `yield` that follows `??`.
   treeshake: true,
   removeNodeProtocol: false,
-  dts: { entry: libraries },
   plugins: [requireChunks, { name: 'notices', buildEnd: () => writeNotices('dist/NOTICES.txt') }],
   esbuildPlugins: [esbuildEmbed(), noteLibraries],
   esbuildOptions(options, { format }) {

@@ -8,14 +8,7 @@ import { fileURLToPath } from 'node:url';
 
 // The newest pnpm that runs on Node 20.
 const PNPM = 'pnpm@10.34.9';
-const BUILD_INPUTS = [
-  'package.json',
-  'pnpm-lock.yaml',
-  'tsconfig.base.json',
-  'tsup.config.mjs',
-  'scripts/embed.mjs',
-  'scripts/notices.mjs',
-];
+const BUILD_INPUTS = ['package.json', 'pnpm-lock.yaml', 'tsconfig.base.json', 'tsup.config.mjs'];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -60,7 +53,10 @@ const workspace = process.argv.slice(2).find((word) => !word.startsWith('--'));
 if (workspace || !existsSync(TSUP)) install(workspace);
 refresh(
   'node_modules/.built',
-  [...BUILD_INPUTS, ...sourcesIn('packages')],
-  () => run(process.execPath, [TSUP, '--silent']),
-  process.argv.includes('--rebuild') || !existsSync('dist/index.js'),
+  [...BUILD_INPUTS, ...sourcesIn('scripts'), ...sourcesIn('packages')],
+  () => {
+    run(process.execPath, [TSUP, '--silent']);
+    run(process.execPath, ['scripts/declarations.mjs']);
+  },
+  process.argv.includes('--rebuild') || !existsSync('dist/index.d.cts'),
 );
