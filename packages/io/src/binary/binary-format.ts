@@ -6,8 +6,8 @@ import type { Block, Format, Numbers, Request } from '../scan/format.ts';
 import { inOrder } from '../scan/runner.ts';
 import { nameColumns } from '../table/column-names.ts';
 
-const BLOCK_BYTES = 2 ** 22;
-const READS_AHEAD = 2;
+const BLOCK_BYTES = 2 ** 20;
+const READS_AHEAD = 4;
 
 /** Each type's array, and the narrowest stream that holds all its values. */
 export const BINARY_TYPES = {

@@ -45,12 +45,10 @@ async function readMetadata(file: DataFile): Promise<FileMetaData> {
   }
 }
 
-function parquetFormat(file: DataFile, { version, schema, row_groups, ...rest }: FileMetaData): Format {
+function parquetFormat(file: DataFile, { schema, row_groups }: FileMetaData): Format {
   const trees = parquetSchema({ schema }).children;
   const groups = row_groups.filter((group) => group.num_rows > 0);
   const rows = groups.reduce((count, group) => count + Number(group.num_rows), 0);
-  const { num_rows, metadata_length } = rest;
-  const metadata = { version, schema: schema.map(withoutDecimal), row_groups: [], num_rows, metadata_length };
 
   async function* scan(requests: readonly Request[], context: ScanContext): AsyncGenerator<Block, void> {
     const fields = requests.map(({ column }): Field => {
@@ -58,7 +56,7 @@ function parquetFormat(file: DataFile, { version, schema, row_groups, ...rest }:
       return { name: element.name, scale: scaleOf(element) };
     });
     const handle = await file.open();
-    const setup = { descriptor: handle.fd, size: file.size, metadata, requests, fields };
+    const setup = { descriptor: handle.fd, size: file.size, schema: schema.map(withoutDecimal), requests, fields };
     const isSmall = rows * requests.length < CELLS_WORTH_A_START;
     const runner = startRunner({ program: { name: 'parquet', source }, entry, setup, isSmall }, context);
     try {

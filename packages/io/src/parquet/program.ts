@@ -1,23 +1,11 @@
-/// <reference path="./compressors.d.ts" />
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { ProgramEntry } from '@fanfold/workers/internal';
-import { decompress as decompressZstd } from 'fzstd';
-import { type Compressors, type DecodedArray, type FileMetaData, parquetRead, type RowGroup } from 'hyparquet';
-import { decompressLz4, decompressLz4Raw } from 'hyparquet-compressors/src/lz4.js';
+import { parquetSchema, type RowGroup, type SchemaElement } from 'hyparquet';
 import { ColumnWriter, faultOf } from '../cells/column-writer.ts';
 import type { Filled } from '../cells/fill-columns.ts';
 import { readInto } from '../scan/data-file.ts';
 import type { Fault } from '../scan/faults.ts';
 import type { Request } from '../scan/format.ts';
-
-// Snappy is hyparquet's own.
-const compressors: Compressors = {
-  GZIP: (input) => gunzipSync(input),
-  BROTLI: (input) => brotliDecompressSync(input),
-  ZSTD: (input) => decompressZstd(input),
-  LZ4: decompressLz4,
-  LZ4_RAW: decompressLz4Raw,
-};
+import { type Page, pagesOf } from './pages.ts';
 
 export interface Field {
   readonly name: string;
@@ -28,8 +16,7 @@ export interface Field {
 export interface ParquetSetup {
   readonly descriptor: number;
   readonly size: number;
-  /** Without its row groups, which come one a task. */
-  readonly metadata: FileMetaData;
+  readonly schema: SchemaElement[];
   readonly requests: readonly Request[];
   /** One for each request. */
   readonly fields: readonly Field[];
@@ -44,55 +31,60 @@ function unscaledOf(cell: number | bigint | Uint8Array): bigint {
   return BigInt.asIntN(8 * cell.length, bigEndian);
 }
 
-function storePages(writer: ColumnWriter, pages: readonly DecodedArray[], { scale }: Field): Fault | undefined {
+/** `firstRow` is for the place of a fault. */
+function storePage(
+  writer: ColumnWriter,
+  { rows, levels, cells, dictionary }: Page,
+  { scale }: Field,
+  firstRow: number,
+): Fault | undefined {
   let row = 0;
   try {
-    for (const page of pages) {
-      for (let index = 0; index < page.length; index++, row++) {
-        const cell = page[index];
-        if (scale === undefined || cell === null || cell === undefined) writer.put(cell);
-        else writer.putScaled(unscaledOf(cell), scale);
+    for (let next = 0; row < rows; row++) {
+      if (levels?.[row] === 0) {
+        writer.putMissing();
+        continue;
       }
+      const cell = dictionary ? dictionary[cells[next++]] : cells[next++];
+      if (cell === undefined) throw new Error('a page lacks a value');
+      if (scale === undefined) writer.put(cell);
+      else writer.putScaled(unscaledOf(cell), scale);
     }
     return undefined;
   } catch (thrown) {
-    return faultOf(thrown, writer.request.column, row);
+    return faultOf(thrown, writer.column, firstRow + row);
   }
 }
 
 /** What workers run to decode the wanted columns of a row group. */
-const entry: ProgramEntry<ParquetSetup, RowGroup, GroupResult> = ({ descriptor, size, metadata, requests, fields }) => {
+const entry: ProgramEntry<ParquetSetup, RowGroup, GroupResult> = ({ descriptor, size, schema, requests, fields }) => {
   const writers = requests.map((request) => new ColumnWriter(request));
-  const file = {
-    byteLength: size,
-    slice(start: number, end = size): ArrayBuffer {
-      if (!(start >= 0 && end <= size)) throw new Error('a column lies outside the file');
-      const bytes = new Uint8Array(end - start);
-      readInto(descriptor, bytes, start);
-      return bytes.buffer;
-    },
-  };
+  const root = parquetSchema({ schema });
 
-  async function readPages(group: RowGroup, { name }: Field): Promise<DecodedArray[]> {
-    const pages: DecodedArray[] = [];
-    await parquetRead({
-      file,
-      metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
-      columns: [name],
-      compressors,
-      utf8: false,
-      onChunk: ({ columnData }) => void pages.push(columnData),
-    });
-    const rows = pages.reduce((count, page) => count + page.length, 0);
-    if (rows !== Number(group.num_rows)) throw new Error(`a group of ${group.num_rows} rows has ${rows} cells`);
-    return pages;
+  function storeColumn(group: RowGroup, writer: ColumnWriter, field: Field): Fault | undefined {
+    const chunks = group.columns.filter(({ meta_data }) => meta_data?.path_in_schema[0] === field.name);
+    const metadata = chunks[0]?.meta_data;
+    if (!metadata || chunks.length > 1 || chunks[0].file_path)
+      throw new Error('a row group lacks one clear place for the column');
+    const start = Number(metadata.dictionary_page_offset || metadata.data_page_offset);
+    const length = Number(metadata.total_compressed_size);
+    if (!(start >= 0 && start + length <= size)) throw new Error('a column lies outside the file');
+    const chunk = new Uint8Array(length);
+    readInto(descriptor, chunk, start);
+    let row = 0;
+    for (const page of pagesOf(chunk, metadata, [root, root.children[writer.column]], Number(group.num_rows))) {
+      const fault = storePage(writer, page, field, row);
+      if (fault) return fault;
+      row += page.rows;
+    }
+    return undefined;
   }
 
-  return async (group, transfer) => {
+  return (group, transfer) => {
     let fault: Fault | undefined;
     try {
       for (const [index, field] of fields.entries()) {
-        const found = storePages(writers[index], await readPages(group, field), field);
+        const found = storeColumn(group, writers[index], field);
         fault ??= found;
       }
     } catch (damage) {
