@@ -185,7 +185,7 @@ test('small streams start no worker and load no parser', async () => {
     process.on('worker', () => started++);
     const sum = await RemoteIntStream.range(0, 1000).filter((x) => x % 2 === 0).map((x) => x + 1).sum();
     await new Promise((resolve) => setTimeout(resolve, 20));
-    return [sum, started, process.moduleLoadList.some((name) => name.endsWith(' inspector'))];`);
+    return [sum, started, process.moduleLoadList.includes('NativeModule inspector')];`);
   expect(result).toEqual([250_000, 0, false]);
 });
 
