@@ -1,7 +1,10 @@
 // fixtures/format-1.json holds what the first release wrote. Every later one must open it, so it never changes.
-import { readFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { connect } from '@fanfold/cluster';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Seal } from '../../packages/cluster/src/messages/seal.ts';
 import { launch, launchCommand } from './fixtures/processes.js';
 import { describeWithRedis, failureOf, openRig, SECRET, sharedRig } from './fixtures/rig.js';
@@ -54,6 +57,15 @@ describeWithRedis('stored formats', () => {
       { reference: 's', stamp: 3 },
       1000n,
     ]);
+  });
+
+  test('without the optional peers, connect() says what to install', async () => {
+    const dir = mkdtempSync(join(tmpdir(), 'fanfold-bare-'));
+    onTestFinished(() => rmSync(dir, { recursive: true }));
+    cpSync(fileURLToPath(new URL('../../dist', import.meta.url)), dir, { recursive: true });
+    const code = `require(${JSON.stringify(join(dir, 'cluster.cjs'))}).connect(${JSON.stringify(shared.options)})`;
+    const child = launch(process.execPath, ['-e', code], { NODE_PATH: '' });
+    expect([await child.exited, child.output]).toEqual([1, expect.stringContaining('npm install bullmq ioredis')]);
   });
 
   test('a prefix of an unknown format is refused by clients and nodes', async () => {

@@ -32,7 +32,7 @@ export async function readPartition(
   { dataset, version, index, type, length, checksum }: Partition,
   allocate = (Type: (typeof ARRAYS)[DatasetType], count: number): TypedArray => new Type(count),
 ): Promise<TypedArray> {
-  const bytes = await connection.ask(connection.redis.hgetBuffer(connection.keys.data(version), String(index)));
+  const bytes = await connection.askForBulk((redis) => redis.hgetBuffer(connection.keys.data(version), String(index)));
   if (!bytes) throw damaged(dataset, `has lost partition ${index}, which Redis has evicted or someone has deleted`);
   if (bytes.length !== length * ARRAYS[type].BYTES_PER_ELEMENT || checksumOf(bytes) !== checksum) {
     throw damaged(dataset, `fails the checksum of partition ${index}`);

@@ -7,7 +7,8 @@ import { checkNames, checkWhole } from '../settings.ts';
 import { GRACE_MS, hold, publish } from './catalog.ts';
 import { ARRAYS, checksumOf, type DatasetType, damaged } from './partition.ts';
 
-const PARTITION_SIZE = 2 ** 20;
+/** A kernel takes about as long over this many bytes as a job takes to come and go. */
+const PARTITION_BYTES = 2 ** 24;
 /** Half of the largest value that Redis takes. */
 const MOST_PARTITION_SIZE = 2 ** 25;
 
@@ -25,7 +26,7 @@ export type Storable = Iterable<number | bigint> | AsyncIterable<number | bigint
 export interface StoreOptions {
   /** The default follows a stream's or a typed array's class, and is `'float64'` for anything else. */
   readonly as?: DatasetType | undefined;
-  /** Elements in a stored partition. The default is 1,048,576. */
+  /** Elements in a stored partition. The default is as many as fill 16 MiB. */
   readonly partitionSize?: number | undefined;
 }
 
@@ -57,10 +58,11 @@ async function* partitionsOf(batches: AsyncIterable<TypedArray>, type: DatasetTy
 /** Writes a new version beside the old, and then switches the catalog to it. */
 export async function store(connection: Connection, name: string, values: Storable, options: StoreOptions) {
   checkNames('store', options, ['as', 'partitionSize']);
-  const { as: type = naturalType(values), partitionSize = PARTITION_SIZE } = options;
+  const { as: type = naturalType(values) } = options;
   if (!Object.hasOwn(ARRAYS, type)) {
     throw new TypeError(`store: as must be 'int32', 'int64' or 'float64', not ${describeValue(type)}`);
   }
+  const { partitionSize = PARTITION_BYTES / ARRAYS[type].BYTES_PER_ELEMENT } = options;
   checkWhole('store: partitionSize', partitionSize, 1, MOST_PARTITION_SIZE);
   const batches = STREAMS[type].from(values as never).batches();
 

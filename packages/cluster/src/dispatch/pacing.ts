@@ -4,7 +4,8 @@ import type { Crew } from './crew.ts';
 /** Jobs in flight for each worker. Those that wait hide the round trips, and the uneven order of a dataset's homes. */
 const JOBS_A_WORKER = 4;
 const MOST_SPARE_JOBS = 256;
-/** A job may take a millisecond for each worker, within these bounds, which caps the jobs a second of one client. */
+/** Jobs grow longer with the cluster, within these bounds, so that a client has only a few hundred a second. */
+const CALL_MS_A_WORKER = 4;
 const [LEAST_CALL_MS, MOST_CALL_MS] = [100, 2000];
 const FIRST_PORTION = 2 ** 22;
 /** Work on a partition that takes this long is worth a copy of the partition on another node. */
@@ -22,7 +23,7 @@ export class Pacing {
 
   constructor(crew: Crew) {
     this.#crew = crew;
-    this.callMs = Math.min(Math.max(LEAST_CALL_MS, crew.workers), MOST_CALL_MS);
+    this.callMs = Math.min(Math.max(LEAST_CALL_MS, CALL_MS_A_WORKER * crew.workers), MOST_CALL_MS);
   }
 
   learn({ reply: { pieces, elementMs }, ms }: Result): void {

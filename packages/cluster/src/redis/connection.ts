@@ -16,6 +16,8 @@ local found = redis.call('GET', KEYS[1])
 if not found then redis.call('SET', KEYS[1], ARGV[1]) end
 return found or ARGV[1]`;
 
+const ignore = (): void => {};
+
 export const randomId = (): string => randomBytes(12).toString('hex');
 
 /** A client's or a node's way to Redis. */
@@ -25,6 +27,8 @@ export class Connection {
   readonly redis: Redis;
   readonly #clients: Redis[] = [];
   readonly #waits = new Set<(error: Error) => void>();
+  #bulk: Redis | undefined;
+  #bulkTurn: Promise<unknown> = Promise.resolve();
   #lastFault: unknown;
   #isClosed = false;
 
@@ -77,7 +81,7 @@ export class Connection {
 
   openQueue(name: string, options: Partial<QueueOptions> = { skipMetasUpdate: true }): Queue {
     // The faults that a queue reports are those of the client under it.
-    return new this.libraries.bullmq.Queue(name, { ...this.queueOptions, ...options }).on('error', () => {});
+    return new this.libraries.bullmq.Queue(name, { ...this.queueOptions, ...options }).on('error', ignore);
   }
 
   /** Bounds the wait for a command, and puts its failure in words that hold no password. */
@@ -100,6 +104,17 @@ export class Connection {
       command.then(resolve, fail).then(end);
       if (this.#isClosed) fail(closedError());
     });
+  }
+
+  /** Large replies come one at a time on a client of their own, so that no heartbeat or lease waits behind them. */
+  askForBulk<T>(command: (client: Redis) => Promise<T>): Promise<T> {
+    const answer = this.#bulkTurn.then(() => {
+      if (this.#isClosed) throw closedError();
+      this.#bulk ??= this.anotherClient();
+      return this.ask(command(this.#bulk));
+    });
+    this.#bulkTurn = answer.then(ignore, ignore);
+    return answer;
   }
 
   /** Runs a Lua script. It may run twice if a reply is lost. */
