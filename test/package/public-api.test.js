@@ -19,13 +19,14 @@ const checker = program.getTypeChecker();
 const textOf = (type, flags = 0) => checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation | flags);
 const isOurs = (node) => node.getSourceFile().fileName.startsWith(fromRoot('dist'));
 
+const isHidden = (node) => node && ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier;
+
 function membersOf(type, prefix) {
-  const isHidden = (node) => ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier;
   return checker
     .getPropertiesOfType(type)
     .filter(
       ({ name, declarations = [] }) =>
-        !name.startsWith('#') && declarations.some((node) => isOurs(node) && !isHidden(node)),
+        !/^(#|__@(TRAVEL|TYPES))/.test(name) && declarations.some((node) => isOurs(node) && !isHidden(node)),
     )
     .map((member) => {
       const optional = member.flags & ts.SymbolFlags.Optional ? '?' : '';
@@ -41,6 +42,7 @@ function linesOf(name, symbol) {
     const members = membersOf(type, `${name}.`);
     const constructors = type
       .getConstructSignatures()
+      .filter(({ declaration }) => !isHidden(declaration))
       .map((signature) => `new ${name}${checker.signatureToString(signature)}`);
     lines.push(
       members.length + constructors.length > 0 ? name : `${name}: ${textOf(type)}`,

@@ -16,26 +16,30 @@ export interface SequenceOptions {
 }
 
 /** Hands out ids that are unique across threads. They rise on each handle, and may have gaps. */
-export class RemoteSequence extends Portable {
+export interface RemoteSequence {
+  /** The next id. It blocks only when this handle has used up its block. */
+  next(): bigint;
+  /** A cloneable value for your own worker. The block in hand stays here, and the other thread reserves its own. */
+  toHandle(): AtomicHandle<RemoteSequence>;
+}
+
+class BlockSequence extends Portable implements RemoteSequence {
   readonly #entry: Entry;
   readonly #blockSize: bigint;
   #next = 0n;
   #end = 0n;
 
-  /** @internal */
   constructor(entry: Entry, blockSize: bigint) {
     super();
     this.#entry = entry;
     this.#blockSize = blockSize;
   }
 
-  /** The next id. It blocks only when this handle has used up its block. */
   next(): bigint {
     if (this.#next === this.#end) this.#reserve();
     return this.#next++;
   }
 
-  /** The block in hand stays here, and the other thread reserves its own. */
   toHandle(): AtomicHandle<this> {
     return { fanfold: 'RemoteSequence', state: [this.#entry.toState(), this.#blockSize] };
   }
@@ -58,8 +62,8 @@ export class RemoteSequence extends Portable {
 
 defineHandle<[EntryState, bigint]>(
   'RemoteSequence',
-  RemoteSequence,
-  ([state, size]) => new RemoteSequence(Entry.revive(state), size),
+  BlockSequence,
+  ([state, size]) => new BlockSequence(Entry.revive(state), size),
 );
 
 /**
@@ -73,5 +77,5 @@ export function remoteSequence(name: string, options: SequenceOptions = {}): Rem
     const Fault = typeof blockSize === 'number' ? RangeError : TypeError;
     throw new Fault(`blockSize must be a whole number from 1, not ${describeValue(blockSize)}`);
   }
-  return new RemoteSequence(Entry.open('Sequence', name, String(checkLong(start)), options), BigInt(blockSize));
+  return new BlockSequence(Entry.open('Sequence', name, String(checkLong(start)), options), BigInt(blockSize));
 }

@@ -1,6 +1,6 @@
 import type { AnyFunction, TypedArray } from '@fanfold/workers/internal';
 import type { TallySettings } from '../collectors/summaries.ts';
-import { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
+import type { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import type { Mapping } from '../compile/wasm/kernel.ts';
 import { KeyIndex } from '../containers/key-index.ts';
 import { type Flow, GO } from '../execute/caller/fiber.ts';
@@ -26,7 +26,7 @@ class GroupTotals implements Folder {
   private readonly args: GroupTotalsArgs;
   private readonly index = new KeyIndex('groupingBy');
   private readonly table: TallyTable | undefined;
-  private readonly dense: DenseGroups;
+  private dense: DenseGroups | undefined;
   private counts = new Float64Array(16);
   /** The slots with a count, in the order first seen. */
   private touched: number[] = [];
@@ -35,7 +35,10 @@ class GroupTotals implements Folder {
   constructor(args: GroupTotalsArgs) {
     this.args = args;
     this.table = args.measure && new TallyTable(args.measure.kind);
-    this.dense = new DenseGroups(args.measure?.kind, (key, totals) => {
+  }
+
+  equip(Groups: typeof DenseGroups): void {
+    this.dense = new Groups(this.args.measure?.kind, (key, totals) => {
       const slot = this.index.slotOfInt(key);
       this.count(slot, totals.count);
       this.table?.addTotals(slot, totals);
@@ -46,7 +49,7 @@ class GroupTotals implements Folder {
     const { classifier, measure } = this.args;
     const key = settled(classifier(x), 'groupingBy');
     const value = measure && kinds[measure.kind].admit(measure.mapper(x), measure.op);
-    this.dense.flush();
+    this.dense?.flush();
     const slot = this.index.slotOf(key);
     this.count(slot, 1);
     this.table?.add(slot, value as never);
@@ -54,7 +57,7 @@ class GroupTotals implements Folder {
   };
 
   acceptColumns([keys, values]: readonly TypedArray[], count: number): Flow {
-    if (this.dense.add(keys, values, count)) return GO;
+    if (this.dense?.add(keys, values, count)) return GO;
     if (this.slots.length < count) this.slots = new Int32Array(keys.length);
     const { slots, index } = this;
     for (let row = 0; row < count; row++) {
@@ -66,7 +69,7 @@ class GroupTotals implements Folder {
   }
 
   take(): GroupsPart {
-    this.dense.flush();
+    this.dense?.flush();
     const { touched } = this;
     const keys = touched.map((slot) => this.index.keys[slot]);
     const counts = new Float64Array(touched.length);
@@ -80,7 +83,7 @@ class GroupTotals implements Folder {
   }
 
   merge({ keys, counts, tallies }: GroupsPart): Flow {
-    this.dense.flush();
+    this.dense?.flush();
     for (let at = 0; at < keys.length; at++) {
       const slot = this.index.slotOf(keys[at]);
       this.count(slot, counts[at]);
@@ -90,7 +93,7 @@ class GroupTotals implements Folder {
   }
 
   finish(): Map<unknown, unknown> {
-    this.dense.flush();
+    this.dense?.flush();
     const { measure } = this.args;
     const groups = new Map<unknown, unknown>();
     for (const slot of this.touched) {

@@ -1,4 +1,4 @@
-import { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
+import type { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import { GO } from '../execute/caller/fiber.ts';
 import { defineTerminal, type TerminalArgs, type TerminalBehaviour } from './terminal.ts';
 
@@ -52,21 +52,24 @@ export const histogram = defineTerminal('histogram', (args: HistogramArgs) => ({
       while (bin < bins - 1 && value >= edges[bin + 1]) bin++;
       counts[bin]++;
     };
-    const dense = new DenseGroups(undefined, (bin, { count }) => {
-      counts[bin] += count;
-    });
+    let dense: DenseGroups | undefined;
     return {
+      equip(Groups) {
+        dense = new Groups(undefined, (bin, { count }) => {
+          counts[bin] += count;
+        });
+      },
       accept(x) {
         add(Number(x));
         return GO;
       },
       acceptColumns([column], count) {
-        if (dense.add(column, undefined, count)) return GO;
+        if (dense?.add(column, undefined, count)) return GO;
         for (let index = 0; index < count; index++) counts[(column as Int32Array)[index]]++;
         return GO;
       },
       take() {
-        dense.flush();
+        dense?.flush();
         const partial = counts.slice();
         counts.fill(0);
         return partial;
@@ -76,7 +79,7 @@ export const histogram = defineTerminal('histogram', (args: HistogramArgs) => ({
         return GO;
       },
       finish(): Histogram {
-        dense.flush();
+        dense?.flush();
         return { edges: [...edges], counts: [...counts] };
       },
     };

@@ -1,5 +1,6 @@
 import type { KernelPlan, Segment } from '../../compile/tiers.ts';
 import { loadKernel } from '../../compile/wasm/bind.ts';
+import { DenseGroups } from '../../compile/wasm/groups/dense-groups.ts';
 import type { BindKernel, KernelRun } from '../../compile/wasm/kernel.ts';
 import type { Slab } from '../../plan/slab.ts';
 import { endOf, type Folder } from '../../terminals/terminal.ts';
@@ -22,6 +23,7 @@ export class TieredFolder {
   constructor({ kind, stages, terminal }: Segment, plan: KernelPlan | undefined, board?: unknown) {
     const fiber = new Fiber();
     this.folder = terminal.start(fiber, board as never);
+    if (plan) this.folder.equip?.(DenseGroups);
     this.#chain = new Chain(kind, stages, endOf(terminal, this.folder), fiber);
     this.#bind = plan && loadKernel(plan.kernel);
     this.#tail = plan && plan.covered <= stages.length ? this.#chain.tail(plan.covered) : undefined;
