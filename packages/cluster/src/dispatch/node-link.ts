@@ -106,7 +106,7 @@ export class NodeLink implements Link {
     return {
       length: slab.length,
       isClaimable: false,
-      portion: (length) => Math.min(most, this.#spec.settings.partitionSize ?? pacing.portionOf(length, Boolean(part))),
+      portion: (left) => Math.min(most, this.#spec.settings.partitionSize ?? pacing.portionOf(left, Boolean(part))),
       call: async ({ start, end, sequence }) => {
         const outbox = line.outbox.child();
         const assignment = { elements: elementsOf(sliceSlab(slab, start, end), outbox), length: end - start, sequence };

@@ -32,10 +32,12 @@ export class Pacing {
     if (elements > 0) this.#elementMs = Math.min(elementMs || Infinity, ms / elements);
   }
 
-  /** Portions shrink towards the end of a span, so that the nodes finish together. */
-  portionOf(length: number, isPartition: boolean): number {
-    const even = Math.ceil(length / widthOf(this.#crew));
-    if (this.#elementMs === undefined) return isPartition ? length : Math.min(even, FIRST_PORTION);
+  /** Portions shrink towards the end of a load, so that the nodes finish together. */
+  portionOf(left: number, isPartition: boolean): number {
+    if (this.#elementMs === undefined) {
+      return isPartition ? left : Math.min(Math.ceil(left / widthOf(this.#crew)), FIRST_PORTION);
+    }
+    const even = left / Math.max(1, 2 * this.#crew.workers);
     const affordable = (0.8 * this.callMs) / this.#elementMs;
     return Math.ceil(Math.max(affordable / 5, Math.min(even, affordable)));
   }

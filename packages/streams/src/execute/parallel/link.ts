@@ -68,8 +68,8 @@ export interface Load {
   readonly length: number;
   /** Whether several calls may share it out through atomics. */
   readonly isClaimable: boolean;
-  /** The most that the next call should take of a span of `length`, so that other calls can run the rest meanwhile. */
-  portion?(length: number): number;
+  /** The most that the next call should take of the elements `left`, so that other calls can run the rest meanwhile. */
+  portion?(left: number): number;
   call(order: Order): Promise<Reply>;
   /** Says that no call runs on it, and none will. */
   release?(): void;

@@ -104,8 +104,9 @@ export class Task {
   }
 
   #takeLeftover(): Span {
+    const left = this.#leftovers.reduce((total, span) => total + span.end - span.start, 0);
     const { start, end } = this.#leftovers.shift() ?? { start: 0, end: 0 };
-    const cut = Math.min(end, start + (this.#load?.portion?.(end - start) ?? Infinity));
+    const cut = Math.min(end, start + (this.#load?.portion?.(left) ?? Infinity));
     if (cut < end) this.#leftovers.unshift({ start: cut, end });
     return { start, end: cut };
   }
