@@ -13,7 +13,7 @@ const BLOCKING_INCREMENTS = 1000;
 const JOBS = 2000;
 
 function costly(x) {
-  for (let round = 0; round < 1000; round++) x = (Math.sin(x) * 1e6) | 0;
+  for (let round = 0; round < 2000; round++) x = (Math.sin(x) * 1e6) | 0;
   return x;
 }
 

@@ -6,7 +6,7 @@ const JOBS_A_WORKER = 4;
 const MOST_SPARE_JOBS = 256;
 /** Jobs grow longer with the cluster, within these bounds, so that a client has only a few hundred a second. */
 const CALL_MS_A_WORKER = 4;
-const [LEAST_CALL_MS, MOST_CALL_MS] = [100, 2000];
+const [LEAST_CALL_MS, MOST_CALL_MS] = [300, 2000];
 const FIRST_PORTION = 2 ** 22;
 /** Work on a partition that takes this long is worth a copy of the partition on another node. */
 const WORTH_MOVING_MS = 1000;
