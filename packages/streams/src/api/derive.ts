@@ -19,7 +19,10 @@ export function staged<Stream>(stream: object, op: string, fn?: AnyFunction, to?
     throw new RangeError(`${op}: a stream has at most ${MOST_STAGES} stages. Do several steps in one lambda.`);
   }
   const from = kindOf(pipeline);
-  return streamOf({ ...pipeline, stages: [...pipeline.stages, { op, from, to: to ?? from, fn, count }] });
+  // Spelt out, because spreading an object costs a small stream a tenth of its time.
+  const { source, options, isParallel, isOrdered, closeHandlers } = pipeline;
+  const stages = [...pipeline.stages, { op, from, to: to ?? from, fn, count }];
+  return streamOf({ source, stages, options, isParallel, isOrdered, closeHandlers });
 }
 
 export function mapped<Stream>(stream: object, op: string, mapper: AnyFunction, to?: KindName): Stream {
@@ -33,7 +36,7 @@ export function ended<Result, Args extends TerminalArgs>(
   args: Omit<Args, 'kind'>,
 ): Promise<Result> {
   const pipeline = pipelineAt(stream);
-  return end(pipeline, make({ ...args, kind: kindOf(pipeline) } as Args));
+  return end(pipeline, make({ kind: kindOf(pipeline), ...args } as unknown as Args));
 }
 
 export const tested = <Stream>(stream: object, op: string, predicate: AnyFunction): Stream =>

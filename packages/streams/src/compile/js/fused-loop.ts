@@ -22,16 +22,16 @@ export interface LoopRequest {
   readonly endKey: string;
 }
 
-type LoopFactory = (lambdas: (AnyFunction | undefined)[], sink: Sink, checks: typeof CHECKS) => Loop;
+type GeneratedLoop = (...args: [...Parameters<Loop>, lambdas: (AnyFunction | undefined)[], sink: Sink]) => Flow;
 
-const CHECKS = {
+const CHECKS = Object.freeze({
   holds,
   settled,
   int: kinds.int.admit,
   long: kinds.long.admit,
   double: kinds.double.admit,
   object: kinds.object.admit,
-};
+});
 
 /** Generating a loop costs about as much as sending this many elements through closures. */
 const COMPILE_AFTER = 8192;
@@ -39,7 +39,7 @@ const COMPILE_AFTER = 8192;
 const MAX_FUSED_STAGES = 128;
 const MAX_CACHED = 512;
 
-const cache = new Map<string, { elements: number; factory?: LoopFactory }>();
+const cache = new Map<string, { elements: number; loop?: GeneratedLoop }>();
 let generated = 0;
 
 function readElement({ shape, kind, isTrusted }: LoopRequest): string {
@@ -51,9 +51,9 @@ function readElement({ shape, kind, isTrusted }: LoopRequest): string {
 function loopSource(request: LoopRequest, fused: readonly Stage[]): string {
   const body = fused.map((stage, index) => operatorOf(stage).statement?.(stage, `f${index}(x)`));
   return `'use strict';
-const { ${Object.keys(CHECKS).join(', ')} } = checks;
-const [${fused.map((_, index) => `f${index}`).join(', ')}] = lambdas;
-return function fusedLoop(slab, start, end, state) {
+return function fusedLoop(slab, start, end, state, lambdas, sink) {
+  const { ${Object.keys(CHECKS).join(', ')} } = checks;
+  ${fused.map((_, index) => `const f${index} = lambdas[${index}];`).join(' ')}
   ${request.shape === 'range' ? 'const { first } = slab;' : ''}
   for (let i = start; i < end; i++) {
     let x = ${readElement(request)};
@@ -92,14 +92,13 @@ export function fusedLoop(request: LoopRequest, elements: number): Loop | undefi
     cache.set(key, entry);
   }
   entry.elements += elements;
-  if (!entry.factory && entry.elements >= COMPILE_AFTER && canGenerateCode()) {
+  if (!entry.loop && entry.elements >= COMPILE_AFTER && canGenerateCode()) {
     // V8 shares type feedback between functions of equal text, so each gets a mark of its own.
     const source = `${loopSource(request, fused)}\n// ${++generated}`;
-    entry.factory = new Function('lambdas', 'sink', 'checks', source) as LoopFactory;
+    entry.loop = new Function('checks', source)(CHECKS);
   }
-  return entry.factory?.(
-    fused.map((stage) => stage.fn),
-    sinks[count],
-    CHECKS,
-  );
+  const { loop } = entry;
+  const lambdas = fused.map((stage) => stage.fn);
+  const sink = sinks[count];
+  return loop && ((slab, start, end, state) => loop(slab, start, end, state, lambdas, sink));
 }

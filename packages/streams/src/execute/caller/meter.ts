@@ -7,6 +7,8 @@ const STRIDE_MS = 1;
 const MAX_STRIDE = 4096;
 /** A shorter stride measures the clock and the warming of the code, more than the elements. */
 const TELLING_MS = STRIDE_MS / 4;
+/** Work this short is not worth a checkpoint. */
+const TRIFLING_MS = 0.02;
 /** A single stride may have met a collection or a busy machine. Only one this long is believed by itself. */
 const UNMISTAKABLE_MS = 250;
 
@@ -54,9 +56,9 @@ export class Meter implements Pace {
     this.elementMs = Math.min(elementMs, this.lastElementMs);
     this.lastElementMs = elementMs;
     const affordable = elementMs > 0 ? Math.ceil(STRIDE_MS / elementMs) : MAX_STRIDE;
-    this.stride = Math.min(this.stride * 4, affordable, MAX_STRIDE);
+    this.stride = Math.min(this.stride * (strideMs < TRIFLING_MS ? 16 : 4), affordable, MAX_STRIDE);
     this.allowance = this.stride;
     this.onStride?.();
-    return true;
+    return this.elapsedMs > TRIFLING_MS;
   }
 }
