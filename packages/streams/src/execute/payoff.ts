@@ -21,7 +21,7 @@ const WARM: Costs = { probeMs: 0.3, stoppingProbeMs: 1, leastMs: 2, surelyEnough
 const COLD: Costs = { probeMs: 2, stoppingProbeMs: 20, leastMs: 40, surelyEnough: 2 ** 22 };
 
 /** What it costs to move an element to a worker, or a result back. An element must cost more than that. */
-const CARRIAGE_MS = { number: 5e-6, made: 5e-4, awaited: 5e-3, primitive: 1e-3, object: 1e-2, bulky: 3e-3 };
+const CARRIAGE_MS = { number: 1e-5, made: 5e-4, awaited: 5e-3, primitive: 1e-3, object: 1e-2, bulky: 3e-3 };
 /** A typed array shorter than this is as costly to hand over as elements that come one by one. */
 const LEAST_CHUNK = 4096;
 

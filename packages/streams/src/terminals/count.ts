@@ -6,7 +6,7 @@ import { defineTerminal, type TerminalArgs } from './terminal.ts';
 export const count = defineTerminal('count', ({ kind }: TerminalArgs) => ({
   isCommutative: true,
   kernel: kind === 'object' ? undefined : { outlet: { type: 'totals' } },
-  start(_fiber, workersBoard?: LongAdder) {
+  start(_fiber, workersBoard?: { count: LongAdder }) {
     const state = { count: 0 };
     let board: LongAdder | undefined;
     const add = (more: number): number => {
@@ -22,12 +22,12 @@ export const count = defineTerminal('count', ({ kind }: TerminalArgs) => ({
       acceptTotals: (totals) => add(totals.count),
       openBoard() {
         board = new LongAdder();
-        return board;
+        return { count: board };
       },
       take() {
         const partial = state.count;
         state.count = 0;
-        return workersBoard ? workersBoard.add(BigInt(partial)) : partial;
+        return workersBoard ? workersBoard.count.add(BigInt(partial)) : partial;
       },
       merge: add,
       finish: () => checkedCount(state.count + Number(board?.sum() ?? 0)),

@@ -1,3 +1,4 @@
+import type { AtomicHandle } from '@fanfold/atomics';
 import type { TypedArray } from '@fanfold/workers/internal';
 import type { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import type { KernelStage, Outlet, Totals } from '../compile/wasm/kernel.ts';
@@ -10,6 +11,9 @@ import type { shapeOfReducer } from './reducer-shape.ts';
 
 /** What `merge` gives when it cannot use a partial result. The calling thread then redoes that partition. */
 export const REFUSED: Flow = -1;
+
+/** Atomics, by name. */
+export type Board = Readonly<Record<string, { toHandle(): AtomicHandle }>>;
 
 /**
  * A terminal's state on one thread. A worker accepts a partition's elements and has its partial result taken. The
@@ -35,7 +39,7 @@ export interface Folder<Result = unknown> {
   /** Is told how many elements will come, where that is known. */
   expect?(count: number): void;
   /** Makes atomics through which the workers' folders merge, so that they have no partial results to send. */
-  openBoard?(): unknown;
+  openBoard?(): Board | undefined;
   /** How many elements it holds, where that grows with its input. */
   readonly weight?: number;
 }

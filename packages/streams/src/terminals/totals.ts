@@ -7,14 +7,14 @@ import { type TallyParts, tallyOf } from '../numbers/tally.ts';
 import { defineTerminal, type TerminalArgs } from './terminal.ts';
 
 /** Where the workers merge the totals of integers. */
-interface Board {
+type TotalsBoard = {
   readonly count: LongAdder;
   readonly sum: ExactAdder;
   readonly min: LocalAtomicLong;
   readonly max: LocalAtomicLong;
-}
+};
 
-function post(board: Board, { count, sum, min, max }: TallyParts): void {
+function post(board: TotalsBoard, { count, sum, min, max }: TallyParts): void {
   if (count === 0) return;
   board.count.add(BigInt(count));
   board.sum.add(sum as bigint);
@@ -26,9 +26,9 @@ function post(board: Board, { count, sum, min, max }: TallyParts): void {
 export const totals = defineTerminal('totals', ({ op, kind }: TerminalArgs & { op: Reading; kind: NumericKind }) => ({
   isCommutative: true,
   kernel: { outlet: { type: 'totals', ...totalsFor(op) } },
-  start(_fiber, workersBoard?: Board) {
+  start(_fiber, workersBoard?: TotalsBoard) {
     let tally = tallyOf(kind);
-    let board: Board | undefined;
+    let board: TotalsBoard | undefined;
     return {
       accept(x) {
         tally.add(x as never);

@@ -1,3 +1,4 @@
+export { arithmeticText } from './arithmetic.ts';
 export { BoundedCache } from './bounded-cache.ts';
 export { capture } from './capture.ts';
 export { withClosureCache } from './closure.ts';

@@ -1,5 +1,7 @@
 import { CannotTravel } from '../transport/cannot-travel.ts';
 import { encode } from '../transport/encode.ts';
+import { arithmeticText } from './arithmetic.ts';
+import { BoundedCache } from './bounded-cache.ts';
 import { withClosureCache } from './closure.ts';
 import { findEffects } from './effects/find-effects.ts';
 import type { Pool } from './effects/pool.ts';
@@ -16,11 +18,17 @@ function packingObstacle(fn: AnyFunction, { members, cargo }: Pool): Obstacle | 
   }
 }
 
-/** Decides whether `fn`, given arguments of these roles, may run on workers. It runs none of the user's code. */
-export function readLambda(fn: AnyFunction, roles: readonly Role[]): Lambda {
+function analyse(fn: AnyFunction, roles: readonly Role[]): Omit<Lambda, 'fn'> {
   return withClosureCache(() => {
     const [effects, pool] = findEffects(fn, roles);
-    const obstacle = effects.obstacle ?? packingObstacle(fn, pool);
-    return { ...effects, fn, obstacle };
+    return { ...effects, obstacle: effects.obstacle ?? packingObstacle(fn, pool) };
   });
+}
+
+const arithmetic = new BoundedCache<Omit<Lambda, 'fn'>>(1000);
+
+/** Decides whether `fn`, given arguments of these roles, may run on workers. It runs none of the user's code. */
+export function readLambda(fn: AnyFunction, roles: readonly Role[]): Lambda {
+  const text = roles.every((role) => role === 'primitive') ? arithmeticText(fn) : undefined;
+  return { ...(text ? arithmetic.get(text, () => analyse(fn, roles)) : analyse(fn, roles)), fn };
 }

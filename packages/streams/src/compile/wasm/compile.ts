@@ -1,4 +1,4 @@
-import { withClosureCache } from '@fanfold/workers/internal';
+import { arithmeticText, BoundedCache, withClosureCache } from '@fanfold/workers/internal';
 import type { Kernel } from './code.ts';
 import { hasSimd } from './encode/module.ts';
 import type { Graph } from './graph.ts';
@@ -55,9 +55,26 @@ function compile(request: KernelRequest): Compilation<Kernel> {
   }
 }
 
+const compilations = new BoundedCache<Compilation<Kernel>>(256);
+
+/** A text that stands for the request, if it holds no value that could differ under the same text. */
+function keyOf(request: KernelRequest): string | undefined {
+  let isClosed = true;
+  const key = JSON.stringify(request, (_name, value) => {
+    if (typeof value === 'number' || typeof value === 'bigint' || ArrayBuffer.isView(value)) isClosed = false;
+    const text = typeof value === 'function' ? arithmeticText(value) : value;
+    if (text === undefined && value !== undefined) isClosed = false;
+    return isClosed ? text : undefined;
+  });
+  return isClosed ? key : undefined;
+}
+
 /** Compiles a pipeline with its captured values as they stand now, or says what keeps it in JavaScript. */
 export function compileKernel(request: KernelRequest): Compilation<Kernel> {
-  if (hasSimd()) return withClosureCache(() => compile(request));
+  if (hasSimd()) {
+    const key = keyOf(request);
+    return key ? compilations.get(key, () => compile(request)) : withClosureCache(() => compile(request));
+  }
   return {
     tier: 'js',
     setback: { stage: request.stages.length, reason: 'needs WebAssembly SIMD, which is not available' },

@@ -5,13 +5,33 @@ import type { RangeSlab, Slab } from '../../plan/slab.ts';
 const FIRST_BLOCK = 1024;
 export const BLOCK_ELEMENTS = 65_536;
 
+/** Each copies the leading values that plainly fit, in a loop of its own so that it stays fast, and gives their number. */
+const COPIERS: Partial<Record<KindName, (values: ArrayLike<unknown>, start: number, block: never) => number>> = {
+  int(values, start, block: Int32Array) {
+    for (let at = 0; at < block.length; at++) {
+      const value = values[start + at];
+      if (typeof value !== 'number' || (value | 0) !== value) return at;
+      block[at] = value;
+    }
+    return block.length;
+  },
+  double(values, start, block: Float64Array) {
+    for (let at = 0; at < block.length; at++) {
+      const value = values[start + at];
+      if (typeof value !== 'number') return at;
+      block[at] = value;
+    }
+    return block.length;
+  },
+};
+
 /** Checks a source's values into typed blocks. A value that does not fit throws after those before it are given. */
 export function* admitted(kind: KindName, values: ArrayLike<unknown>, from = 0): Generator<Slab, void, undefined> {
   const { admit } = kinds[kind];
   let most = FIRST_BLOCK;
   for (let start = from; start < values.length; most = Math.min(4 * most, BLOCK_ELEMENTS)) {
     const block = allocate('from', kind, Math.min(most, values.length - start));
-    let at = 0;
+    let at = COPIERS[kind]?.(values, start, block as never) ?? 0;
     try {
       for (; at < block.length; at++) block[at] = admit(values[start + at], 'from') as never;
     } catch (error) {

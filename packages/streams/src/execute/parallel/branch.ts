@@ -5,7 +5,7 @@ import { type KindName, kinds, trusts } from '../../plan/kind.ts';
 import type { Stage } from '../../plan/pipeline.ts';
 import { fetched, isFar, type Slab, shapeOf } from '../../plan/slab.ts';
 import { emit } from '../../terminals/emit.ts';
-import { endOf, type Terminal } from '../../terminals/terminal.ts';
+import { type Board, endOf, type Terminal } from '../../terminals/terminal.ts';
 import { Chain } from '../caller/chain.ts';
 import { drive, Fiber, GO } from '../caller/fiber.ts';
 import { walkSlab } from '../caller/walk.ts';
@@ -86,7 +86,7 @@ export class Branch {
   }
 
   /** Starts the job that runs the stages and then `terminal`. */
-  open(terminal: Terminal, board?: unknown): [Job, Segment] {
+  open(terminal: Terminal, board?: Board): [Job, Segment] {
     const { kind, shape, isSource } = this.inflow;
     const segment = { kind, stages: this.stages, terminal };
     return [this.fanOut.open(segment, shape, isSource, board), segment];

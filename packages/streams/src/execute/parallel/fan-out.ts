@@ -1,4 +1,5 @@
 import type { Segment } from '../../compile/tiers.ts';
+import type { Board } from '../../terminals/terminal.ts';
 import type { Run } from '../caller/run.ts';
 import { Job } from './job.ts';
 import type { Backend, JobSettings } from './link.ts';
@@ -19,7 +20,7 @@ export class FanOut {
   }
 
   /** `isSource` says that the job's input counts as progress. */
-  open(segment: Segment, shape: string, isSource: boolean, board?: unknown): Job {
+  open(segment: Segment, shape: string, isSource: boolean, board?: Board): Job {
     const onDone = isSource ? (elements: number) => this.run.advance(elements) : undefined;
     const job = new Job(this.backend, { segment, settings: this.settings, shape, board }, onDone);
     this.#jobs.push(job);

@@ -2,6 +2,7 @@
 import type { LocalAtomicLong } from '@fanfold/atomics';
 import type { Segment } from '../../compile/tiers.ts';
 import type { Slab } from '../../plan/slab.ts';
+import type { Board } from '../../terminals/terminal.ts';
 
 /** How a job's segment is to be run. It is plain data. */
 export interface JobSettings {
@@ -21,7 +22,7 @@ export interface JobSpec {
   /** The shape that the slabs will probably have. */
   readonly shape: string;
   /** The atomics through which the threads' folders merge, if the terminal has such. */
-  readonly board: unknown;
+  readonly board: Board | undefined;
 }
 
 /** The atomics through which threads share out one slab. */

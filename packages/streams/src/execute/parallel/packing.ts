@@ -18,9 +18,10 @@ export function packSetup(
   isCancelled?: LocalAtomicBoolean,
 ): Setup {
   const { name, args } = segment.terminal;
-  const work: Work = { ...segment, terminal: { name, args }, tables: planned?.kernel.tables ?? [], board, isCancelled };
+  const work: Work = { ...segment, terminal: { name, args }, tables: planned?.kernel.tables ?? [] };
   const plan = planned && { tier: planned.tier, covered: planned.covered, code: planned.kernel.code };
-  return { parcel: outbox.pack(work), plan, settings, width };
+  const handles = board && Object.fromEntries(Object.entries(board).map(([key, atomic]) => [key, atomic.toHandle()]));
+  return { parcel: outbox.pack(work), plan, settings, width, board: handles, isCancelled: isCancelled?.toHandle() };
 }
 
 export function unpackReply(reply: WireReply, outbox: Outbox): Reply {

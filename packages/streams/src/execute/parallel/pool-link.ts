@@ -18,8 +18,10 @@ import { stage } from './staging.ts';
 
 /** The most numbers in a load that is transferred, where threads share no memory. */
 const MOST_COPIED = 2 ** 20;
-/** A kernel that takes less than this for a byte is done sooner in place than a copy for the workers would be. */
+/** What the calling thread spends on a byte that it hands to workers, in copying and in calls. */
 const COPY_MS_PER_BYTE = 3e-7;
+/** With fewer workers than this, that thread also takes a good part of their time. */
+const AMPLE_WORKERS = 8;
 const IN_PLACE_ELEMENTS = 2 ** 21;
 
 interface Line {
@@ -88,7 +90,8 @@ class PoolLink implements Link {
     const plan = this.#inline.planFor(shapeOf(values));
     if (this.#use.isForced || !settings.isPure || plan?.tier !== 'simd' || plan.covered <= segment.stages.length)
       return false;
-    return (this.#inline.elementMs ?? 0) < COPY_MS_PER_BYTE * values.BYTES_PER_ELEMENT;
+    const crowding = Math.max(1, AMPLE_WORKERS / this.#use.scheduler.size);
+    return (this.#inline.elementMs ?? 0) < crowding * COPY_MS_PER_BYTE * values.BYTES_PER_ELEMENT;
   }
 
   #loadStaged(line: Line, values: TypedArray): Load {

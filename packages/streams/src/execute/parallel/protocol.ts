@@ -11,8 +11,6 @@ import type { Claims, JobSettings, Order, Reply } from './link.ts';
 export interface Work extends Omit<Segment, 'terminal'> {
   readonly terminal: Pick<Terminal, 'name' | 'args'>;
   readonly tables: readonly TypedArray[];
-  readonly board: unknown;
-  readonly isCancelled: LocalAtomicBoolean | undefined;
 }
 
 export interface Setup {
@@ -23,6 +21,9 @@ export interface Setup {
   readonly plan: (Omit<KernelPlan, 'kernel'> & { readonly code: KernelCode }) | undefined;
   readonly settings: JobSettings;
   readonly width: number;
+  /** The engine's own atomics go as handles, which cost far less than a parcel. */
+  readonly board: Record<string, AtomicHandle> | undefined;
+  readonly isCancelled: AtomicHandle<LocalAtomicBoolean> | undefined;
 }
 
 export type WireSlab =

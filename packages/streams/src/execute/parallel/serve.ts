@@ -57,10 +57,14 @@ function carriedError(error: unknown, inbox: Inbox): Carried {
 }
 
 /** A worker's side of one job. */
-export function serve({ prelude, parcel, plan, settings, width }: Setup): Handler<WireOrder, WireReply> {
+export function serve({ prelude, parcel, plan, settings, width, ...atomics }: Setup): Handler<WireOrder, WireReply> {
   const home = new Inbox();
   if (prelude) home.unpack(prelude);
-  const { kind, stages, terminal, tables, board, isCancelled } = home.unpack(parcel) as Work;
+  const { kind, stages, terminal, tables } = home.unpack(parcel) as Work;
+  const board =
+    atomics.board &&
+    Object.fromEntries(Object.entries(atomics.board).map(([key, handle]) => [key, fromHandle(handle)]));
+  const isCancelled = atomics.isCancelled && fromHandle(atomics.isCancelled);
   const runner = new Runner({
     segment: { kind, stages, terminal: reviveTerminal(terminal) },
     plan: plan && { ...plan, kernel: { code: plan.code, tables } },
@@ -83,8 +87,8 @@ export function serve({ prelude, parcel, plan, settings, width }: Setup): Handle
 
   return async ({ slab, claims, ...span }, transfer) => {
     const inbox = home.child();
-    const atomics = claims && { cursor: fromHandle(claims.cursor), stopAt: fromHandle(claims.stopAt) };
-    const reply = await runner.call(slabFrom(slab, inbox), { ...span, claims: atomics });
+    const shared = claims && { cursor: fromHandle(claims.cursor), stopAt: fromHandle(claims.stopAt) };
+    const reply = await runner.call(slabFrom(slab, inbox), { ...span, claims: shared });
     return { ...reply, pieces: reply.pieces.map((piece) => packed(piece, inbox, transfer)) };
   };
 }
