@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 import { viteEmbed } from '../scripts/embed.mjs';
 
 const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -13,6 +14,14 @@ const alias = Object.entries({ ...paths, ...entries }).map(([name, [path]]) => (
   replacement: fromRoot(path),
 }));
 
+/** The suites that install, bundle and kill processes would otherwise end the run alone. */
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => /(install|bundlers|cluster.faults)\.test/.test(moduleId);
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
+
 export default defineConfig({
   plugins: [viteEmbed()],
   resolve: { alias },
@@ -21,6 +30,8 @@ export default defineConfig({
     exclude: ['**/node_modules/**', '**/fixtures/**'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
-    maxWorkers: 2,
+    // Many tests wait for processes and timers, so one more than the cores of a small machine.
+    maxWorkers: 3,
+    sequence: { sequencer: SlowestFirst },
   },
 });

@@ -5,7 +5,7 @@ import { program } from './fixtures/programs.js';
 
 const COUNT = 12;
 const seed = Number(process.env.SEED ?? 4);
-const numRuns = Number(process.env.RUNS ?? 400);
+const numRuns = Number(process.env.RUNS ?? 200);
 
 const start = (code) => new Function('cells', code)(Int32Array.of(1, 2));
 

@@ -30,12 +30,16 @@ test.each([
   expect(await run(elsewhere, process.execPath, outfile)).toBe(JOB_RESULT);
 });
 
-test.each(['imports.js', 'requires.cjs'])(
-  'webpack bundles %s, without a warning',
-  async (entry) => {
+test.each([
+  ['imports.js', true],
+  ['requires.cjs', false],
+])(
+  'webpack bundles %s without a warning (minified: %s)',
+  async (entry, minimize) => {
     const output = { path: join(elsewhere, `webpack-${entry}`), filename: '[name].cjs' };
     const stats = await promisify(webpack)({
       mode: 'production',
+      optimization: { minimize },
       target: 'node',
       context: folder,
       entry: `./${entry}`,

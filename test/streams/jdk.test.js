@@ -44,7 +44,7 @@ function recordOf(result, { pipeline, kind }) {
   return `${result.length}:${result.length > 5 ? digest(list) : list}`;
 }
 
-test.each(eachWay)(
+test.concurrent.each(eachWay)(
   "1,000 recorded pipelines give the JDK's answers %s",
   async (_name, prepare) => {
     expect(cases).toHaveLength(1000);

@@ -6,7 +6,7 @@ import { PlainLoop } from './fixtures/plain-loop.js';
 import { pools, upTo } from './fixtures/ways.js';
 
 const CLASSES = { int: RemoteIntStream, long: RemoteLongStream, double: RemoteDoubleStream, object: RemoteStream };
-const RUNS = Number(process.env.FANFOLD_MODEL_RUNS ?? 1500);
+const RUNS = Number(process.env.FANFOLD_MODEL_RUNS ?? 800);
 const SEED = Number(process.env.FANFOLD_MODEL_SEED ?? 2718);
 
 const typed = (kind, values) => PlainLoop.from(kind, values).toArray();

@@ -53,8 +53,8 @@ function keysAddedTo(holder: object, owner: object): (string | symbol)[] {
   return Reflect.ownKeys(holder).filter((key) => {
     const { value, get, set, enumerable } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
     const method = value ?? get ?? set;
-    const isWritten = text.startsWith('class') && typeof method === 'function' && !enumerable;
-    return !(isWritten && text.includes(textOf(method)));
+    // Not a named condition under a negation, which the minifier of webpack 5.114 inlines wrongly.
+    return !text.startsWith('class') || typeof method !== 'function' || enumerable || !text.includes(textOf(method));
   });
 }
 
