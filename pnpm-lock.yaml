@@ -75,13 +75,12 @@ importers:
       nodejs-polars:
         specifier: 0.25.2
         version: 0.25.2
-      piscina:
-        specifier: ^5.1.0
-        version: 5.4.0
-    optionalDependencies:
       nodejs-polars-linux-x64-gnu:
         specifier: 0.25.2
         version: 0.25.2
+      piscina:
+        specifier: ^5.1.0
+        version: 5.4.0
 
   examples:
     devDependencies:
@@ -5928,8 +5927,7 @@ snapshots:
   nodejs-polars-linux-arm64-musl@0.25.2:
     optional: true
 
-  nodejs-polars-linux-x64-gnu@0.25.2:
-    optional: true
+  nodejs-polars-linux-x64-gnu@0.25.2: {}
 
   nodejs-polars-linux-x64-musl@0.25.2:
     optional: true

@@ -1,6 +1,8 @@
 const MOST_RUNS = 15;
 const LEAST_RUNS = 3;
 const BUDGET_MS = 1000;
+/** Work that takes this long is timed once. */
+const LONG_MS = 2500;
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -10,14 +12,12 @@ export function median(values) {
 export async function time(work) {
   const answer = await work();
   const times = [];
-  for (
-    let spent = 0;
-    times.length < LEAST_RUNS || (times.length < MOST_RUNS && spent < BUDGET_MS);
-    spent += times.at(-1)
-  ) {
+  let spent = 0;
+  do {
     const start = performance.now();
     await work();
     times.push(performance.now() - start);
-  }
+    spent += times.at(-1);
+  } while (times[0] < LONG_MS && times.length < (spent < BUDGET_MS ? MOST_RUNS : LEAST_RUNS));
   return { ms: median(times), answer };
 }

@@ -17,19 +17,23 @@ public class Streams {
 
   static double[] sortedTimes(Supplier<Object> work) {
     List<Double> times = new ArrayList<>();
-    for (double spent = 0; times.size() < 3 || (times.size() < 15 && spent < 1000); spent += times.get(times.size() - 1)) {
+    double spent = 0;
+    do {
       long start = System.nanoTime();
-      work.get();
+      answer = work.get();
       times.add((System.nanoTime() - start) / 1e6);
-    }
+      spent += times.get(times.size() - 1);
+    } while (times.get(0) < 2500 && times.size() < (spent < 1000 ? 15 : 3));
     return times.stream().mapToDouble(ms -> ms).sorted().toArray();
   }
+
+  static Object answer;
 
   static void time(String key, Supplier<Object> work) {
     // The JIT compiler gets a whole round to warm up.
     sortedTimes(work);
     double[] times = sortedTimes(work);
-    System.out.println(key + " " + times[times.length / 2] + " " + work.get());
+    System.out.println(key + " " + times[times.length / 2] + " " + answer);
   }
 
   public static void main(String[] args) {

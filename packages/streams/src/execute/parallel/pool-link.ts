@@ -22,7 +22,12 @@ const MOST_COPIED = 2 ** 20;
 const COPY_MS_PER_BYTE = 3e-7;
 /** With fewer workers than this, that thread also takes a good part of their time. */
 const AMPLE_WORKERS = 8;
+/** Each worker gets its own clone of an ordinary array that a lambda has captured, in fresh pages. */
+const CLONE_MS_PER_BYTE = 3e-6;
+const SMALL_TABLES = 2 ** 20;
 const IN_PLACE_ELEMENTS = 2 ** 21;
+
+const unsharedBytes = (array: TypedArray): number => (isShared(array) ? 0 : array.byteLength);
 
 interface Line {
   readonly session: Session<WireOrder, WireReply>;
@@ -57,12 +62,11 @@ class PoolLink implements Link {
   load(slab: Slab, start: number, suggested: number): Load | number {
     if (Array.isArray(slab)) return this.#loadObjects(slab, start, suggested);
     const rest = sliceSlab(slab, start) as RangeSlab | TypedArray;
+    if (this.#isQuickerInPlace(rest))
+      return this.#inline.load(rest, 0, suggested, Math.min(rest.length, IN_PLACE_ELEMENTS));
     const line = this.#lineFor(shapeOf(slab));
     if (isRange(rest) && canShareMemory) return this.#loadOf(line, { copied: rest }, rest.length, true);
     if (!isRange(rest) && isShared(rest)) return this.#loadOf(line, { shared: toWire(rest) }, rest.length, true);
-    if (!isRange(rest) && this.#isQuickerInPlace(rest)) {
-      return this.#inline.load(rest, 0, suggested, Math.min(rest.length, IN_PLACE_ELEMENTS));
-    }
     if (canShareMemory) return this.#loadStaged(line, rest as TypedArray);
     const part = sliceSlab(rest, 0, Math.min(rest.length, suggested, isRange(rest) ? Infinity : MOST_COPIED));
     return this.#loadOf(line, { copied: part as typeof rest }, part.length, false);
@@ -85,13 +89,17 @@ class PoolLink implements Link {
     return line;
   }
 
-  #isQuickerInPlace(values: TypedArray): boolean {
+  #isQuickerInPlace(values: RangeSlab | TypedArray): boolean {
     const { segment, settings } = this.#spec;
     const plan = this.#inline.planFor(shapeOf(values));
     if (this.#use.isForced || !settings.isPure || plan?.tier !== 'simd' || plan.covered <= segment.stages.length)
       return false;
     const crowding = Math.max(1, AMPLE_WORKERS / this.#use.scheduler.size);
-    return (this.#inline.elementMs ?? 0) < crowding * COPY_MS_PER_BYTE * values.BYTES_PER_ELEMENT;
+    const tableBytes = plan.kernel.tables.reduce((total, table) => total + unsharedBytes(table), 0);
+    const ownBytes = isRange(values) ? 0 : unsharedBytes(values);
+    const handoverMs =
+      crowding * COPY_MS_PER_BYTE * ownBytes + (tableBytes < SMALL_TABLES ? 0 : CLONE_MS_PER_BYTE * tableBytes);
+    return (this.#inline.elementMs ?? 0) * values.length < handoverMs;
   }
 
   #loadStaged(line: Line, values: TypedArray): Load {

@@ -7,9 +7,9 @@ import { Stride } from './stride.ts';
 import { TieredFolder } from './tiered-folder.ts';
 
 /** A call gives its worker back after this long, so that queries take turns. */
-const CALL_MS = 10;
+const CALL_MS = 20;
 /** It keeps to this part of that time, where something waits for the first results. */
-const EAGER_SHARE = 0.2;
+const EAGER_SHARE = 0.1;
 /** One element that takes this long before a short-circuit may hold an endless inner stream. */
 const ENDLESS_MS = 250;
 const STRIDES_PER_CLAIM = 16;
