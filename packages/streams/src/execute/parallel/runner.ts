@@ -3,7 +3,7 @@ import type { KernelPlan, Segment } from '../../compile/tiers.ts';
 import type { Slab } from '../../plan/slab.ts';
 import { drive, GO, type Steps } from '../caller/fiber.ts';
 import type { JobSettings, Order, Piece, Reply, Span } from './link.ts';
-import { Stride } from './stride.ts';
+import { aligned, Stride } from './stride.ts';
 import { TieredFolder } from './tiered-folder.ts';
 
 /** A call gives its worker back after this long, so that queries take turns. */
@@ -124,7 +124,8 @@ export class Runner {
     const share = Math.ceil((slab.length - Number(claims.cursor.get())) / (2 * width));
     const strides = this.#stride.length * STRIDES_PER_CLAIM;
     const most = this.#tiers?.folder.weight === undefined ? strides : Math.min(strides, MOST_CARRIED);
-    const length = settings.partitionSize ?? Math.max(Math.min(most, share), Math.ceil(this.#stride.length / 4));
+    const length =
+      settings.partitionSize ?? aligned(Math.max(Math.min(most, share), Math.ceil(this.#stride.length / 4)));
     const start = Number(claims.cursor.getAndAdd(BigInt(length)));
     return start < Number(claims.stopAt.get()) ? { start, end: Math.min(slab.length, start + length) } : undefined;
   }
