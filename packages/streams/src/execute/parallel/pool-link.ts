@@ -25,7 +25,8 @@ const AMPLE_WORKERS = 8;
 /** Each worker gets its own clone of an ordinary array that a lambda has captured, in fresh pages. */
 const CLONE_MS_PER_BYTE = 3e-6;
 const SMALL_TABLES = 2 ** 20;
-const IN_PLACE_ELEMENTS = 2 ** 21;
+/** Loads in place are this short until one has been timed. */
+const TRIAL_ELEMENTS = 2 ** 20;
 
 const unsharedBytes = (array: TypedArray): number => (isShared(array) ? 0 : array.byteLength);
 
@@ -62,8 +63,10 @@ class PoolLink implements Link {
   load(slab: Slab, start: number, suggested: number): Load | number {
     if (Array.isArray(slab)) return this.#loadObjects(slab, start, suggested);
     const rest = sliceSlab(slab, start) as RangeSlab | TypedArray;
-    if (this.#isQuickerInPlace(rest))
-      return this.#inline.load(rest, 0, suggested, Math.min(rest.length, IN_PLACE_ELEMENTS));
+    if (this.#isQuickerInPlace(rest)) {
+      const most = this.#inline.elementMs === undefined ? TRIAL_ELEMENTS : Infinity;
+      return this.#inline.load(rest, 0, suggested, Math.min(rest.length, most));
+    }
     const line = this.#lineFor(shapeOf(slab));
     if (isRange(rest) && canShareMemory) return this.#loadOf(line, { copied: rest }, rest.length, true);
     if (!isRange(rest) && isShared(rest)) return this.#loadOf(line, { shared: toWire(rest) }, rest.length, true);
