@@ -179,25 +179,6 @@ test('nothing runs before a terminal, and a stream can be branched and run again
   expect([await scaled.sum(), await counted.count(), calls]).toEqual([18, 3, 9]);
 });
 
-test('small streams start no worker and load no parser', async () => {
-  const { result } = await inProcess(`
-    let started = 0;
-    process.on('worker', () => started++);
-    const sum = await RemoteIntStream.range(0, 1000).filter((x) => x % 2 === 0).map((x) => x + 1).sum();
-    await new Promise((resolve) => setTimeout(resolve, 20));
-    return [sum, started, process.moduleLoadList.includes('NativeModule inspector')];`);
-  expect(result).toEqual([250_000, 0, false]);
-});
-
-test('a few costly elements do start workers', async () => {
-  const { result } = await inProcess(`
-    let started = 0;
-    process.on('worker', () => started++);
-    const slow = (x) => { let s = x; for (let i = 0; i < 2e7; i++) s = (s * 31 + i) | 0; return s & 0; };
-    return [await RemoteIntStream.range(0, 20).map(slow).sum(), started > 0];`);
-  expect(result).toEqual([0, true]);
-});
-
 test.each([
   ['a reduction', 'RemoteIntStream.range(0, 5e8).filter((x) => x % 5 === 0).count()', 1e8],
   ['sorted().limit()', 'RemoteIntStream.range(0, 1e8).map((x) => -x).sorted().limit(2).sum()', -199_999_997],

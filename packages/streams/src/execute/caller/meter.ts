@@ -9,8 +9,12 @@ const MAX_STRIDE = 4096;
 const TELLING_MS = STRIDE_MS / 4;
 /** Work this short is not worth a checkpoint. */
 const TRIFLING_MS = 0.02;
-/** A single stride may have met a collection or a busy machine. Only one this long is believed by itself. */
-const UNMISTAKABLE_MS = 250;
+
+/**
+ * How many strides in a row it takes to believe them, if the shortest took `ms`. A stride may meet a collection, a busy
+ * machine or the first call of a function, but the longer such a delay is, the more seldom it comes twice.
+ */
+const stridesToBelieve = (ms: number): number => (ms >= 250 ? 1 : ms >= 25 ? 2 : 5);
 
 /** Paces the calling thread's loop by the clock, and so learns what an element costs. */
 export class Meter implements Pace {
@@ -29,7 +33,8 @@ export class Meter implements Pace {
   /** Whether the elements that it paces count as progress. */
   isSource = true;
   private stride = 1;
-  private wasTelling = false;
+  private tellingStrides = 0;
+  private lastStrideMs = Infinity;
   private lastElementMs = Infinity;
   private strideStart = 0;
 
@@ -50,8 +55,10 @@ export class Meter implements Pace {
     this.strideStart += strideMs;
     const elementMs = strideMs / this.stride;
     const isTelling = strideMs >= TELLING_MS || this.stride === MAX_STRIDE;
-    this.isSettled = (isTelling && this.wasTelling) || strideMs >= UNMISTAKABLE_MS;
-    this.wasTelling = isTelling;
+    this.tellingStrides = isTelling ? this.tellingStrides + 1 : 0;
+    const shorterMs = this.tellingStrides > 1 ? Math.min(strideMs, this.lastStrideMs) : strideMs;
+    this.isSettled = this.tellingStrides >= stridesToBelieve(shorterMs);
+    this.lastStrideMs = strideMs;
     this.elapsedMs += strideMs;
     this.elementMs = Math.min(elementMs, this.lastElementMs);
     this.lastElementMs = elementMs;

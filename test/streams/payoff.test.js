@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import { inProcess } from './fixtures/program.js';
+
+/** Sums `size` elements under a scripted clock: each element takes `elementMs`, and some take `delays[x]` longer. */
+async function underClock({ size, elementMs, delays = {} }) {
+  const { result } = await inProcess(`
+    let started = 0;
+    process.on('worker', () => started++);
+    const delays = Int32Array.from({ length: ${size} }, (_, x) => (${JSON.stringify(delays)})[x] ?? 0);
+    const microseconds = new fanfold.LocalAtomicInteger();
+    performance.now = () => microseconds.get() / 1000;
+    const work = (x) => { microseconds.addAndGet(${elementMs * 1000} + delays[x] * 1000); return x; };
+    const sum = await RemoteIntStream.range(0, ${size}).map(work).sum();
+    await new Promise((resolve) => setImmediate(resolve));
+    return { sum, hasWorkers: started > 0, hasInspector: process.moduleLoadList.includes('NativeModule inspector') };`);
+  expect(result.sum).toBe((size * (size - 1)) / 2);
+  return result;
+}
+
+test.each([
+  ['on an idle machine', {}],
+  ['when the first is held up', { 0: 200 }],
+  ['when the first four are held up', { 0: 40, 1: 10, 2: 3, 3: 20 }],
+  ['when a later one is held up for long', { 30: 2000 }],
+])('1,000 cheap elements start no worker and read no closure, %s', async (_when, delays) => {
+  const outcome = await underClock({ size: 1000, elementMs: 0.001, delays });
+  expect(outcome).toMatchObject({ hasWorkers: false, hasInspector: false });
+});
+
+test.each([
+  [4, 300],
+  [6, 100],
+  [200, 1],
+])('%i elements of %i ms each start workers', async (size, elementMs) => {
+  expect(await underClock({ size, elementMs })).toMatchObject({ hasWorkers: true });
+});
