@@ -26,12 +26,3 @@ export function checkBoolean(value: unknown): boolean {
   if (typeof value === 'boolean') return value;
   throw new TypeError(`Expected true or false, not ${describeValue(value)}`);
 }
-
-export function checkFunction(value: unknown): void {
-  if (typeof value !== 'function') throw new TypeError(`Expected a function, not ${describeValue(value)}`);
-}
-
-export function checkName(value: unknown): string {
-  if (typeof value === 'string') return value;
-  throw new TypeError(`A name must be a string, not ${describeValue(value)}`);
-}

@@ -1,9 +1,9 @@
 import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams/internal';
 import { type ClusterExecutor, FAR_EXECUTOR, type FarExecutor, streamOver } from '@fanfold/streams/internal';
-import { warn } from '@fanfold/workers/internal';
+import { ASYNC_DISPOSE, checkString, warn } from '@fanfold/workers/internal';
 import { ClusterOwner } from './atomics/cluster-owner.ts';
 import { type Factories, factoriesOn } from './atomics/factories.ts';
-import { checkName, drop, list } from './datasets/catalog.ts';
+import { drop, list } from './datasets/catalog.ts';
 import { Datasets } from './datasets/datasets.ts';
 import { type Storable, type StoreOptions, store } from './datasets/store.ts';
 import { Dispatcher } from './dispatch/dispatcher.ts';
@@ -54,19 +54,19 @@ function clusterOn(connection: Connection, dispatcher: Dispatcher): Cluster {
     }),
   };
   const streamOf = <Stream>(kind: 'int' | 'long' | 'double', name: string): Stream =>
-    streamOver<RemoteIntStream>(datasets.source(kind, checkName(name))).with({ executor: cluster }) as Stream;
-  // Node before 20.4 lacks the symbol, and compilers fall back to this registered one.
-  const dispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+    streamOver<RemoteIntStream>(datasets.source(kind, checkString(`${kind}s`, 'name', name))).with({
+      executor: cluster,
+    }) as Stream;
   const cluster: Cluster = Object.freeze({
     ...factoriesOn(owner),
-    store: async (name, values, options = {}) => store(connection, checkName(name), values, options),
+    store: async (name, values, options = {}) => store(connection, checkString('store', 'name', name), values, options),
     ints: (name) => streamOf('int', name),
     longs: (name) => streamOf('long', name),
     doubles: (name) => streamOf('double', name),
     list: () => list(connection),
-    drop: async (name) => drop(connection, checkName(name)),
+    drop: async (name) => drop(connection, checkString('drop', 'name', name)),
     close,
-    [dispose]: close,
+    [ASYNC_DISPOSE]: close,
     [FAR_EXECUTOR]: executor,
   } as Cluster);
   const datasets = new Datasets(connection, cluster);

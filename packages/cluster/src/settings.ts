@@ -1,4 +1,4 @@
-import { describeValue, environmentVariable } from '@fanfold/workers/internal';
+import { checkOptions, checkWhole, describeValue, environmentVariable } from '@fanfold/workers/internal';
 
 const NAMES = ['url', 'secret', 'prefix', 'timeoutMs'];
 const MOST_TIMEOUT_MS = 2 ** 31 - 1;
@@ -16,21 +16,6 @@ export interface ClusterOptions {
 
 export type Settings = { readonly [Name in keyof ClusterOptions]-?: NonNullable<ClusterOptions[Name]> };
 
-export function checkWhole(label: string, value: unknown, least: number, most: number): number {
-  if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) return value as number;
-  const Fault = typeof value === 'number' ? RangeError : TypeError;
-  throw new Fault(`${label} must be a whole number from ${least} to ${most}, not ${describeValue(value)}`);
-}
-
-/** It quotes no value, since a misplaced argument may be a URL with a password. */
-export function checkNames(op: string, options: unknown, known: readonly string[]): void {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`${op}() takes options such as { ${known.join(', ')} }`);
-  }
-  const unknown = Object.keys(options).find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new TypeError(`${op}() has no option "${unknown}"; it takes ${known.join(', ')}`);
-}
-
 function isRedisUrl(url: string): boolean {
   try {
     const { protocol, hostname, pathname, search, hash, username, password } = new URL(url);
@@ -42,7 +27,7 @@ function isRedisUrl(url: string): boolean {
 }
 
 export function settingsOf(options: ClusterOptions): Settings {
-  checkNames('connect', options, NAMES);
+  checkOptions('connect', options, NAMES);
   const {
     url = environmentVariable('FANFOLD_REDIS_URL'),
     secret = environmentVariable('FANFOLD_SECRET'),
@@ -64,5 +49,5 @@ export function settingsOf(options: ClusterOptions): Settings {
   if (typeof prefix !== 'string' || !/^[\w.:-]+$/.test(prefix)) {
     throw new TypeError(`A prefix consists of letters, digits and _ . : -, unlike ${describeValue(prefix)}`);
   }
-  return { url, secret, prefix, timeoutMs: checkWhole('timeoutMs', timeoutMs, 1, MOST_TIMEOUT_MS) };
+  return { url, secret, prefix, timeoutMs: checkWhole('connect', 'timeoutMs', timeoutMs, 1, MOST_TIMEOUT_MS) };
 }

@@ -1,4 +1,5 @@
 // What the other packages use. None of it is public.
+export * from './arguments.ts';
 export * from './lambdas/index.ts';
 export * from './memory/index.ts';
 export * from './platform/index.ts';

@@ -1,4 +1,5 @@
 // The part of the internals that needs no parser, for code that loads at start-up.
+export * from './arguments.ts';
 export { OwnerUnavailableError } from './errors.ts';
 export type { AnyFunction, Role } from './lambdas/lambda.ts';
 export * from './memory/index.ts';

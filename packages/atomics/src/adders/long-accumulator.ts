@@ -1,7 +1,7 @@
-import { defineTraveller, type Passport, TRAVEL } from '@fanfold/workers/threads';
+import { checkFunction, defineTraveller, type Passport, TRAVEL } from '@fanfold/workers/threads';
 import { assemble } from '../atomic-type.ts';
 import { type AtomicHandle, defineHandle, fromHandle, Portable } from '../handle.ts';
-import { checkFunction, checkLong } from '../values.ts';
+import { checkLong } from '../values.ts';
 import { Stripes, type StripesState } from './stripes.ts';
 
 type Combine = (a: bigint, b: bigint) => bigint;
@@ -54,7 +54,7 @@ abstract class Accumulator extends Portable {
  */
 export class LongAccumulator extends Accumulator {
   constructor(fn: Combine, identity: bigint | number) {
-    checkFunction(fn);
+    checkFunction('LongAccumulator', 'fn', fn);
     const start = checkLong(identity);
     // Every stripe starts from the identity. One that would count each time, as 10 does in a sum, gets one stripe.
     const stripes = fn(start, start) === start ? Stripes.reserve() : Stripes.reserve(1);

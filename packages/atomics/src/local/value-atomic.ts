@@ -1,5 +1,5 @@
+import { checkFunction } from '@fanfold/workers/threads';
 import type { Cell } from '../cells/cell.ts';
-import { checkFunction } from '../values.ts';
 import { LocalAtomic } from './local-atomic.ts';
 
 /** The operations that every single value has. */
@@ -37,13 +37,13 @@ export abstract class ValueAtomic<V, Async = unknown> extends LocalAtomic<V, Asy
 
 // Not private methods, which an atomic that `assemble` has made would lack.
 function withOperand<V>(cell: Cell<V>, x: V, fn: (current: V, x: V) => V): (current: V) => V {
-  checkFunction(fn);
+  checkFunction('accumulate', 'fn', fn);
   const operand = cell.check(x);
   return (current) => fn(current, operand);
 }
 
 function update<V>(cell: Cell<V>, fn: (current: V) => V, wanted: 'old' | 'new'): V {
-  checkFunction(fn);
+  checkFunction('update', 'fn', fn);
   for (let current = cell.load(); ; ) {
     const next = cell.check(fn(current));
     const found = cell.compareExchange(current, next);

@@ -1,6 +1,8 @@
 // In a browser, remote values are held by the thread that first uses one. That is nearly always the page's, which can
 // never block, and it works where a policy forbids starting an owner thread.
-import { canShareMemory, OwnerUnavailableError, processWide, startTimer, uniqueId } from '@fanfold/workers/threads';
+
+import { canShareMemory, processWide, startTimer, uniqueId } from '@fanfold/workers/threads';
+import { mayNotBlock, unanswered } from './failures.ts';
 import { Mailboxes } from './mailboxes.ts';
 import { defineOwner, type Owner, type OwnerAddress, type Request } from './owner.ts';
 import { Store } from './store.ts';
@@ -20,12 +22,7 @@ interface Letter {
 
 function assertMayBlock(): void {
   if (canShareMemory && !('document' in globalThis)) return;
-  throw new TypeError('This thread may not block; call async() and await its methods');
-}
-
-function unanswered(timeoutMs: number): Error {
-  const outcome = 'the call may or may not have taken effect';
-  return new OwnerUnavailableError(`The owner of a remote atomic did not answer in ${timeoutMs} ms; ${outcome}`);
+  throw mayNotBlock();
 }
 
 class Host implements Owner {

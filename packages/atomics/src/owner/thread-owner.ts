@@ -1,6 +1,7 @@
 import { OwnerUnavailableError, startTimer, yieldToEventLoop } from '@fanfold/workers/threads';
 import { type Remote, wrap } from 'comlink';
 import { ChannelEndpoint } from './channel-endpoint.ts';
+import { mayNotBlock, unanswered } from './failures.ts';
 import type { Owner, Request } from './owner.ts';
 import { DEATH_POLL_MS, ThreadLink } from './thread-link.ts';
 import type { Answer, DirectReply, DirectRequest, Service, ThreadAddress } from './thread-protocol.ts';
@@ -46,7 +47,7 @@ export class ThreadOwner implements Owner {
 
   callSync(request: Request, timeoutMs: number): string {
     const link = this.#link;
-    if (!link.canBlock) throw new TypeError('This thread may not block; call async() and await its methods');
+    if (!link.canBlock) throw mayNotBlock();
     if (link.isDead) throw this.#failure(timeoutMs);
     link.post({ direct: request, wantsReply: true } satisfies DirectRequest);
     const text = link.waitFor(() => this.#takeReply(request.id), timeoutMs);
@@ -116,10 +117,7 @@ export class ThreadOwner implements Owner {
   }
 
   #failure(timeoutMs: number): Error {
-    if (!this.#link.isDead) {
-      const outcome = 'the call may or may not have taken effect';
-      return new OwnerUnavailableError(`The owner of a remote atomic did not answer in ${timeoutMs} ms; ${outcome}`);
-    }
+    if (!this.#link.isDead) return unanswered(timeoutMs);
     const cause = this.deathCause;
     const why = cause ? ` (${cause.message})` : '';
     return new OwnerUnavailableError(`The thread that owns remote atomics is not running${why}`, cause && { cause });

@@ -1,7 +1,6 @@
-import { describeValue, uniqueId } from '@fanfold/workers/threads';
+import { badArgument, checkString, uniqueId } from '@fanfold/workers/threads';
 import { defaultOwner } from '#owner';
 import { type Command, connectTo, type Owner, type OwnerAddress, type Request } from '../owner/owner.ts';
-import { checkName } from '../values.ts';
 
 const DEFAULT_TIMEOUT_MS = 30_000;
 
@@ -28,18 +27,9 @@ export interface EntryState {
   readonly terms: Terms;
 }
 
-export function checkOptions(options: unknown, known: readonly string[]): void {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`Expected options such as { ${known.join(', ')} }, not ${describeValue(options)}`);
-  }
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown !== undefined) throw new TypeError(`There is no option "${unknown}"; use ${known.join(', ')}`);
-}
-
-function checkSpan(label: string, value: unknown): void {
+function checkSpan(op: string, name: string, value: unknown): void {
   if (value === undefined || (Number.isFinite(value) && (value as number) > 0)) return;
-  const Fault = typeof value === 'number' ? RangeError : TypeError;
-  throw new Fault(`${label} must be a positive, finite number of milliseconds, not ${describeValue(value)}`);
+  throw badArgument(op, name, 'a positive, finite number of milliseconds', value, typeof value === 'number');
 }
 
 /** One named value on an owner, with the terms on which a handle uses it. */
@@ -53,11 +43,17 @@ export class Entry {
   }
 
   /** Gets or creates the entry, without waiting for the owner. */
-  static open(space: string, name: string, initial: string, options: RemoteOptions & { [OWNER]?: Owner }): Entry {
+  static open(
+    op: string,
+    space: string,
+    name: string,
+    initial: string,
+    options: RemoteOptions & { [OWNER]?: Owner },
+  ): Entry {
     const { ttlMs, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
-    checkName(name);
-    checkSpan('ttlMs', ttlMs);
-    checkSpan('timeoutMs', timeoutMs);
+    checkString(op, 'name', name);
+    checkSpan(op, 'ttlMs', ttlMs);
+    checkSpan(op, 'timeoutMs', timeoutMs);
     const entry = new Entry(options[OWNER] ?? defaultOwner(), { space, name, initial, ttlMs, timeoutMs });
     entry.#owner.tell(entry.#request({ op: 'get' }));
     return entry;

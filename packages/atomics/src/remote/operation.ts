@@ -1,9 +1,10 @@
 // A remote has no meaning of its own: it gets the owner's value, and runs the local method on a copy.
+import { checkFunction } from '@fanfold/workers/threads';
 import { type AtomicType, assemble, perform } from '../atomic-type.ts';
 import type { Cell } from '../cells/cell.ts';
 import { LocalAtomic } from '../local/local-atomic.ts';
 import type { Command } from '../owner/owner.ts';
-import { checkBoolean, checkFunction } from '../values.ts';
+import { checkBoolean } from '../values.ts';
 
 /** A conversation with the owner, which the blocking and the async form each carry on in their own way. */
 export interface Operation {
@@ -50,7 +51,7 @@ export function methodCall(type: AtomicType, method: string, args: unknown[]): O
 }
 
 export function invocation(type: AtomicType, fn: (local: never) => unknown, mutate: boolean): Operation {
-  checkFunction(fn);
+  checkFunction('invoke', 'fn', fn);
   const act = (local: object): unknown => {
     const result = fn(local as never);
     if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return result;

@@ -1,7 +1,8 @@
+import { checkOptions } from '@fanfold/workers/threads';
 import { assemble, typeOf } from '../atomic-type.ts';
 import { type AtomicHandle, Portable } from '../handle.ts';
 import { CallOrder } from './call-order.ts';
-import { checkOptions, Entry, type RemoteOptions } from './entry.ts';
+import { Entry, type RemoteOptions } from './entry.ts';
 import { DESTRUCTION, invocation, methodCall, type Operation } from './operation.ts';
 
 /** The entry for a new remote of class `Target`. */
@@ -12,8 +13,9 @@ export function openEntry(
   options: RemoteOptions = {},
 ): Entry {
   const type = typeOf(Target.prototype);
-  checkOptions(options, ['ttlMs', 'timeoutMs']);
-  return Entry.open(type.name, name, type.encode(initial), options);
+  const op = `remoteAtomic${type.name}`;
+  checkOptions(op, options, ['ttlMs', 'timeoutMs']);
+  return Entry.open(op, type.name, name, type.encode(initial), options);
 }
 
 function runBlocking(entry: Entry, operation: Operation): unknown {

@@ -1,7 +1,7 @@
-import { describeValue } from '@fanfold/workers/threads';
+import { checkOptions, checkWhole } from '@fanfold/workers/threads';
 import { type AtomicHandle, defineHandle, Portable } from '../handle.ts';
 import { checkLong } from '../values.ts';
-import { checkOptions, Entry, type EntryState } from './entry.ts';
+import { Entry, type EntryState } from './entry.ts';
 
 const DEFAULT_BLOCK_SIZE = 1000;
 const LONG_MAX = 2n ** 63n - 1n;
@@ -71,11 +71,8 @@ defineHandle<[EntryState, bigint]>(
  * @example const ids = remoteSequence('orders', { start: 1n }); ids.next(); // 1n
  */
 export function remoteSequence(name: string, options: SequenceOptions = {}): RemoteSequence {
-  checkOptions(options, ['start', 'blockSize', 'timeoutMs']);
-  const { start = 0n, blockSize = DEFAULT_BLOCK_SIZE } = options;
-  if (!Number.isSafeInteger(blockSize) || blockSize < 1) {
-    const Fault = typeof blockSize === 'number' ? RangeError : TypeError;
-    throw new Fault(`blockSize must be a whole number from 1, not ${describeValue(blockSize)}`);
-  }
-  return new BlockSequence(Entry.open('Sequence', name, String(checkLong(start)), options), BigInt(blockSize));
+  const op = 'remoteSequence';
+  const { start = 0n, blockSize = DEFAULT_BLOCK_SIZE } = checkOptions(op, options, ['start', 'blockSize', 'timeoutMs']);
+  checkWhole(op, 'blockSize', blockSize, 1);
+  return new BlockSequence(Entry.open(op, 'Sequence', name, String(checkLong(start)), options), BigInt(blockSize));
 }

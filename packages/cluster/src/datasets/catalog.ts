@@ -1,5 +1,3 @@
-// A hash of manifests by name. Each names a version: a hash of partitions, which expires unless the catalog names it.
-import { describeValue } from '@fanfold/workers/internal';
 import type { Connection } from '../redis/connection.ts';
 import { FORMAT, unknownFormat } from '../redis/keys.ts';
 import { ARRAYS, type DatasetType, damaged } from './partition.ts';
@@ -37,11 +35,6 @@ if redis.call('HGET', KEYS[1], ARGV[1]) ~= ARGV[2] then return end
 redis.call('HDEL', KEYS[1], ARGV[1])
 local version = string.match(ARGV[2], '"version":"(%x+)"')
 if version then redis.call('PEXPIRE', ARGV[3] .. version, ARGV[4]) end`;
-
-export function checkName(name: unknown): string {
-  if (typeof name === 'string') return name;
-  throw new TypeError(`A dataset's name must be a string, not ${describeValue(name)}`);
-}
 
 function parsed(text: string): Partial<Manifest> | undefined {
   try {

@@ -1,9 +1,15 @@
 import { RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams';
 import { kindOf, pipelineIn } from '@fanfold/streams/internal';
-import { describeValue, isTypedArray, type TypedArray, typedArrayName } from '@fanfold/workers/internal';
+import {
+  checkOptions,
+  checkWhole,
+  describeValue,
+  isTypedArray,
+  type TypedArray,
+  typedArrayName,
+} from '@fanfold/workers/internal';
 import { type Connection, randomId } from '../redis/connection.ts';
 import { FORMAT } from '../redis/keys.ts';
-import { checkNames, checkWhole } from '../settings.ts';
 import { GRACE_MS, hold, publish } from './catalog.ts';
 import { ARRAYS, checksumOf, type DatasetType, damaged } from './partition.ts';
 
@@ -57,13 +63,13 @@ async function* partitionsOf(batches: AsyncIterable<TypedArray>, type: DatasetTy
 
 /** Writes a new version beside the old, and then switches the catalog to it. */
 export async function store(connection: Connection, name: string, values: Storable, options: StoreOptions) {
-  checkNames('store', options, ['as', 'partitionSize']);
+  checkOptions('store', options, ['as', 'partitionSize']);
   const { as: type = naturalType(values) } = options;
   if (!Object.hasOwn(ARRAYS, type)) {
     throw new TypeError(`store: as must be 'int32', 'int64' or 'float64', not ${describeValue(type)}`);
   }
   const { partitionSize = PARTITION_BYTES / ARRAYS[type].BYTES_PER_ELEMENT } = options;
-  checkWhole('store: partitionSize', partitionSize, 1, MOST_PARTITION_SIZE);
+  checkWhole('store', 'partitionSize', partitionSize, 1, MOST_PARTITION_SIZE);
   const batches = STREAMS[type].from(values as never).batches();
 
   const version = randomId();

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createPool, type Pool } from '@fanfold/workers';
-import { schedulerOf } from '@fanfold/workers/internal';
+import { checkWhole, schedulerOf } from '@fanfold/workers/internal';
 import type { Queue, Worker } from 'bullmq';
 import { ClusterOwner } from '../atomics/cluster-owner.ts';
 import { Connection, randomId } from '../redis/connection.ts';
 import { cardOf, HEARTBEAT_MS, LAPSE_MS, ownEngine, postCard, sharedQueueName } from '../redis/roster.ts';
-import { type ClusterOptions, checkWhole, settingsOf } from '../settings.ts';
+import { type ClusterOptions, settingsOf } from '../settings.ts';
 import { PartitionCache } from './partition-cache.ts';
 import { processJob, type Workshop } from './processor.ts';
 import { Sessions } from './sessions.ts';
@@ -59,7 +59,7 @@ export class ComputeNode {
   static async start(options: NodeOptions, log: Log): Promise<ComputeNode> {
     const { workers, maxHeapMb, cacheMb = CACHE_MB, ...others } = options;
     const settings = settingsOf(others);
-    checkWhole('The size of the cache', cacheMb, 0, 2 ** 30);
+    checkWhole('node', '--cache-mb', cacheMb, 0, 2 ** 30);
     const pool = createPool({ size: workers, maxHeapMb });
     if (settings.secret.length < SHORT_SECRET) log('warning: whoever can read Redis could guess so short a secret');
     const connection = await Connection.open(settings, (message) => log(`warning: ${message}`));

@@ -3,7 +3,7 @@ import { describeValue, schedulerOf } from '@fanfold/workers/internal';
 import { ColumnWriter } from '../cells/column-writer.ts';
 import type { Format, NumberKind, Numbers, Request } from '../scan/format.ts';
 import { findColumn } from './column-names.ts';
-import { checkOptions } from './options.ts';
+import { checkByRules } from './options.ts';
 
 export interface LoadedArrays {
   int32: Int32Array;
@@ -38,7 +38,7 @@ export function joinShared(kind: NumberKind, parts: Numbers[]): Numbers {
 }
 
 export async function loadColumn(format: Format, name: string, options: LoadOptions): Promise<Numbers> {
-  checkOptions('load()', options, LOAD_RULES);
+  checkByRules('load', options, LOAD_RULES);
   const { as = 'float64', fill } = options;
   const kind = KINDS[as];
   const missing = fill ?? (kind === 'double' ? Number.NaN : 'refuse');

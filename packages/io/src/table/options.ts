@@ -1,4 +1,4 @@
-import { describeValue } from '@fanfold/workers/internal';
+import { badArgument, checkOptions } from '@fanfold/workers/internal';
 
 /** What the start of a text file cannot always show. Each is inferred unless it is given. */
 export interface TableOptions {
@@ -41,16 +41,8 @@ export const TABLE_RULES: Record<keyof TableOptions, Rule> = {
   footer: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
 };
 
-export function checkOptions(caller: string, options: unknown, rules: Record<string, Rule>): void {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`${caller} takes an object of options, not ${describeValue(options)}`);
-  }
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(rules, name)) {
-      throw new TypeError(`${caller} has no option "${name}"; it takes ${Object.keys(rules).join(', ')}`);
-    }
-    if (value !== undefined && !rules[name].accepts(value)) {
-      throw new TypeError(`The ${name} option must be ${rules[name].expected}, not ${describeValue(value)}`);
-    }
+export function checkByRules(op: string, options: object, rules: Record<string, Rule>): void {
+  for (const [name, value] of Object.entries(checkOptions(op, options, Object.keys(rules)))) {
+    if (value !== undefined && !rules[name].accepts(value)) throw badArgument(op, name, rules[name].expected, value);
   }
 }

@@ -7,7 +7,7 @@ import { findColumn } from './column-names.ts';
 import { columnStream } from './column-stream.ts';
 import { type LoadedArrays, type LoadOptions, loadColumn } from './load.ts';
 import { openFormat, withDecimal } from './open-format.ts';
-import { checkOptions, TABLE_RULES, type TableOptions } from './options.ts';
+import { checkByRules, TABLE_RULES, type TableOptions } from './options.ts';
 
 /** Named columns. Their streams scan in bounded memory and skip missing cells. A table needs no closing. */
 export interface Table {
@@ -41,7 +41,7 @@ function tableOver(format: Format): Table {
  * @example const late = await (await openTable('flights.csv')).ints('delay').filter((d) => d > 15).count();
  */
 export async function openTable(source: string | URL | ArrowTable, options: TableOptions = {}): Promise<Table> {
-  checkOptions('openTable()', options, TABLE_RULES);
+  checkByRules('openTable', options, TABLE_RULES);
   if (isArrowTable(source)) return tableOver(withDecimal(arrowTableFormat(source), options));
   if (typeof source !== 'string' && !(source instanceof URL)) {
     throw new TypeError(`openTable() takes a path, a file URL or an Arrow table, not ${describeValue(source)}`);

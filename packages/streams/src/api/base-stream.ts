@@ -1,9 +1,8 @@
-import { type AnyFunction, TRAVEL } from '@fanfold/workers/threads';
+import { type AnyFunction, ASYNC_DISPOSE, checkFunction, checkWhole, TRAVEL } from '@fanfold/workers/threads';
 import type { AsyncIterableX } from 'ix/asynciterable/asynciterablex';
 import { Iteration } from '../execute/pull/iteration.ts';
 import { asIx } from '../execute/pull/ix.ts';
 import { type Spliterator, StreamSpliterator } from '../execute/pull/spliterator.ts';
-import { checkFunction, checkWhole } from '../plan/arguments.ts';
 import { once, runHandlers } from '../plan/closing.ts';
 import type { Plan } from '../plan/explain.ts';
 import { PIPELINE, type Pipeline, type StreamOptions } from '../plan/pipeline.ts';
@@ -232,8 +231,7 @@ const method = (value: (this: BaseStream<unknown, unknown>) => unknown) => ({
 });
 
 Object.defineProperties(BaseStream.prototype, {
-  // Node before 20.4 lacks the symbol, and compilers fall back to this registered one.
-  [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]: method(BaseStream.prototype.close),
+  [ASYNC_DISPOSE]: method(BaseStream.prototype.close),
   [TRAVEL]: method(function () {
     return passportOf(pipelineAt(this));
   }),

@@ -1,5 +1,5 @@
+import { badArgument } from '@fanfold/workers/threads';
 import type { Recipe } from '../collectors/recipe.ts';
-import { badArgument } from '../plan/arguments.ts';
 
 // Registered, so that a collector from one copy of the library serves another.
 const RECIPE = Symbol.for('fanfold.1.recipe');

@@ -1,4 +1,5 @@
 import type { AnyFunction } from '@fanfold/workers/internal';
+import { checkFunction, checkOptionalFunction, checkString } from '@fanfold/workers/threads';
 import { filtering, finishing, mapping, partition, tee } from '../collectors/adapters.ts';
 import { collection, custom, list, set, sorter } from '../collectors/containers.ts';
 import { grouping } from '../collectors/grouping.ts';
@@ -12,7 +13,6 @@ import type {
   LongSummaryStatistics,
   Reading,
 } from '../numbers/summary.ts';
-import { badArgument, checkFunction, checkOptionalFunction } from '../plan/arguments.ts';
 import { type Collector, collectorOf, recipeIn } from './collector.ts';
 
 /** Negative if `a` comes first, positive if `b` does, and zero for a tie. */
@@ -167,9 +167,7 @@ export const Collectors = Object.freeze({
   /** The left fold. */
   reducing: reducingBy,
   joining<T>(delimiter = '', prefix = '', suffix = ''): Collector<T, string> {
-    for (const [name, text] of Object.entries({ delimiter, prefix, suffix })) {
-      if (typeof text !== 'string') throw badArgument('joining', name, 'a string', text);
-    }
+    for (const [name, text] of Object.entries({ delimiter, prefix, suffix })) checkString('joining', name, text);
     return collectorOf(joining('joining', { settings: [delimiter, prefix, suffix] }));
   },
   summingInt: tally<number, number>('summingInt', 'int', 'sum'),

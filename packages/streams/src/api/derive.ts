@@ -1,6 +1,6 @@
 // How a stream's methods make the next stream, or run this one.
 import type { AnyFunction } from '@fanfold/workers/internal';
-import { checkFunction } from '../plan/arguments.ts';
+import { checkFunction } from '@fanfold/workers/threads';
 import type { KindName } from '../plan/kind.ts';
 import { kindOf, type Pipeline, pipelineIn } from '../plan/pipeline.ts';
 import type { Terminal, TerminalArgs } from '../terminals/terminal.ts';

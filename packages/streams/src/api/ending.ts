@@ -1,9 +1,9 @@
+import { badArgument } from '@fanfold/workers/threads';
 import { drive, type Steps } from '../execute/caller/fiber.ts';
 import { Run } from '../execute/caller/run.ts';
 import { whyNoWorkers } from '../execute/executor.ts';
 import { engine } from '../execute/on-demand.ts';
 import { evaluate } from '../execute/query.ts';
-import { badArgument } from '../plan/arguments.ts';
 import type { Plan } from '../plan/explain.ts';
 import { kindOf, type Pipeline } from '../plan/pipeline.ts';
 import type { Terminal } from '../terminals/terminal.ts';
@@ -16,15 +16,27 @@ const action = [() => {}];
 
 /** The terminals that `explain` knows, each with arguments that stand in where the user gives none. */
 const STAND_INS = {
-  ...{ sum: [], min: [], max: [], count: [], average: [], summaryStatistics: [], toArray: [] },
-  ...{ findFirst: [], findAny: [], anyMatch: test, allMatch: test, noneMatch: test },
-  ...{
-    forEach: action,
-    forEachOrdered: action,
-    reduce: [(a: number, b: number) => a + b],
-    collect: [Collectors.counting()],
-  },
-  ...{ variance: [], standardDeviation: [], median: [], quantiles: [[0.5]], histogram: [{ bins: 1 }] },
+  sum: [],
+  min: [],
+  max: [],
+  count: [],
+  average: [],
+  summaryStatistics: [],
+  variance: [],
+  standardDeviation: [],
+  median: [],
+  toArray: [],
+  findFirst: [],
+  findAny: [],
+  anyMatch: test,
+  allMatch: test,
+  noneMatch: test,
+  forEach: action,
+  forEachOrdered: action,
+  reduce: [(a: number, b: number) => a + b],
+  collect: [Collectors.counting()],
+  quantiles: [[0.5]],
+  histogram: [{ bins: 1 }],
 } satisfies Record<string, unknown[]>;
 
 export type TerminalName = keyof typeof STAND_INS;

@@ -1,6 +1,6 @@
+import { badArgument, checkOptionalBoolean, checkOptions, checkWhole } from '@fanfold/workers/threads';
 import { type HistogramOptions, histogramOf, quantiles } from '../execute/statistics.ts';
 import type { SummaryStatistics } from '../numbers/summary.ts';
-import { badArgument, checkOptionalBoolean, checkOptions, checkWhole } from '../plan/arguments.ts';
 import { kindOf } from '../plan/pipeline.ts';
 import { type Histogram, histogram } from '../terminals/histogram.ts';
 import { toArray } from '../terminals/to-array.ts';
@@ -25,6 +25,19 @@ function spread(
 ): Promise<number | undefined> {
   const { population } = checkOptions(op, options, ['population']);
   return ended(stream, variance, { op, isPopulation: checkOptionalBoolean(op, 'population', population) });
+}
+
+function ranked<Result>(
+  stream: object,
+  op: string,
+  probabilities: readonly number[],
+  pick: (found: number[]) => Result,
+): Promise<Result | undefined> {
+  const pipeline = pipelineAt(stream);
+  return end(pipeline, toArray({ op, kind: kindOf(pipeline) }), function* (run) {
+    const found = yield* quantiles(pipeline, op, probabilities, run);
+    return found && pick(found);
+  });
 }
 
 function checkHistogram(options: HistogramOptions): HistogramOptions {
@@ -101,10 +114,7 @@ export abstract class NumericStream<T extends number | bigint, Batch, Input, Tot
 
   /** The exact median. */
   median(): Promise<number | undefined> {
-    const pipeline = pipelineAt(this);
-    return end(pipeline, toArray({ op: 'median', kind: kindOf(pipeline) }), function* (run) {
-      return (yield* quantiles(pipeline, 'median', [0.5], run))?.[0];
-    });
+    return ranked(this, 'median', [0.5], (found) => found[0]);
   }
 
   /**
@@ -120,8 +130,7 @@ export abstract class NumericStream<T extends number | bigint, Batch, Input, Tot
       if (typeof p === 'number' && p >= 0 && p <= 1) return p;
       throw badArgument(op, 'each probability', 'a number from 0 to 1', p, typeof p === 'number');
     });
-    const pipeline = pipelineAt(this);
-    return end(pipeline, toArray({ op, kind: kindOf(pipeline) }), (run) => quantiles(pipeline, op, wanted, run));
+    return ranked(this, op, wanted, (found) => found);
   }
 
   /** Counts the elements in equal bins. Those outside `min` and `max`, and NaN, are left out. */

@@ -1,4 +1,4 @@
-import { checkOptionalFunction } from '../plan/arguments.ts';
+import { checkOptionalFunction } from '@fanfold/workers/threads';
 import { collecting } from '../terminals/collect.ts';
 import { BaseStream, type Flattenable } from './base-stream.ts';
 import { type Comparator, extremeBy } from './collectors.ts';

@@ -1,11 +1,11 @@
-import { isPool } from '@fanfold/workers/threads';
 import {
   badArgument,
   checkOptionalBoolean,
   checkOptionalFunction,
   checkOptions,
   checkWhole,
-} from '../plan/arguments.ts';
+  isPool,
+} from '@fanfold/workers/threads';
 import { farExecutorOf } from '../plan/far-executor.ts';
 import type { StreamOptions } from '../plan/pipeline.ts';
 

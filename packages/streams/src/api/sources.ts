@@ -1,6 +1,6 @@
 // What the static methods of the four stream classes do.
 import type { AnyFunction } from '@fanfold/workers/internal';
-import { badArgument, checkFunction } from '../plan/arguments.ts';
+import { badArgument, checkFunction } from '@fanfold/workers/threads';
 import type { KindName } from '../plan/kind.ts';
 import { kindOf, type Pipeline, pipelineIn, pipelineOf } from '../plan/pipeline.ts';
 import { rangeSource, sourceOver } from '../sources/from.ts';

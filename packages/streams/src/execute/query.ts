@@ -1,7 +1,7 @@
 import { farExecutorOf } from '../plan/far-executor.ts';
 import { kinds, type NumericArray } from '../plan/kind.ts';
 import { type Phase, phasesOf } from '../plan/phases.ts';
-import { kindOf, type Pipeline } from '../plan/pipeline.ts';
+import { type Course, kindOf } from '../plan/pipeline.ts';
 import { sourceSize } from '../plan/size.ts';
 import { shapeOf } from '../plan/slab.ts';
 import { stageUses } from '../plan/uses.ts';
@@ -16,8 +16,6 @@ import { assertOpen, whyNoWorkers } from './executor.ts';
 import { engine, ordering } from './on-demand.ts';
 import { runPhase } from './phase-run.ts';
 import { Channel } from './pull/channel.ts';
-
-type Flow = Pick<Pipeline, 'source' | 'stages'>;
 
 /** `consumer` is the phase that reads the source. The parts of a `concat` must mind what its lambdas write. */
 function open(source: Source, consumer: Phase, run: Run): Reader {
@@ -37,8 +35,8 @@ function readyArray({ source, stages, terminal }: Phase): NumericArray | undefin
   return shapeOf(source.slab) === kinds[source.kind].shape ? (source.slab as NumericArray) : undefined;
 }
 
-function* runPhases(flow: Flow, terminal: Terminal, run: Run, mayBorrow: boolean): Steps<unknown> {
-  const phases = phasesOf(flow, terminal);
+function* runPhases(course: Course, terminal: Terminal, run: Run, mayBorrow: boolean): Steps<unknown> {
+  const phases = phasesOf(course, terminal);
   if (run.isParallel) {
     assertOpen(run.options);
     if (run.options.strict) (yield* engine()).assertTravels(phases, whyNoWorkers(run), farExecutorOf(run.options));
@@ -62,11 +60,11 @@ function* runPhases(flow: Flow, terminal: Terminal, run: Run, mayBorrow: boolean
 }
 
 /** Runs a pipeline into a terminal, phase by phase. */
-export function evaluate<Result>(flow: Flow, terminal: Terminal<Result>, run: Run): Steps<Result> {
-  return runPhases(flow, terminal, run, false) as Steps<Result>;
+export function evaluate<Result>(course: Course, terminal: Terminal<Result>, run: Run): Steps<Result> {
+  return runPhases(course, terminal, run, false) as Steps<Result>;
 }
 
 /** All of a numeric pipeline's elements, for `op` to read. It may be the source's own array. */
-export function gatherNumbers(flow: Flow, op: string, run: Run): Steps<NumericArray> {
-  return runPhases(flow, toArray({ op, kind: kindOf(flow) }), run, true) as Steps<NumericArray>;
+export function gatherNumbers(course: Course, op: string, run: Run): Steps<NumericArray> {
+  return runPhases(course, toArray({ op, kind: kindOf(course) }), run, true) as Steps<NumericArray>;
 }

@@ -1,7 +1,8 @@
 // The statistics that need more than one pass.
+
 import type { NumericKind } from '../compile/wasm/kernel.ts';
 import type { SummaryStatistics } from '../numbers/summary.ts';
-import { kindOf, type Pipeline } from '../plan/pipeline.ts';
+import { type Course, kindOf } from '../plan/pipeline.ts';
 import { assertEnds, sourceSize } from '../plan/size.ts';
 import { pipelineUses } from '../plan/uses.ts';
 import { type Histogram, histogram } from '../terminals/histogram.ts';
@@ -10,8 +11,6 @@ import type { Steps } from './caller/fiber.ts';
 import type { Run } from './caller/run.ts';
 import { engine, ordering } from './on-demand.ts';
 import { evaluate, gatherNumbers } from './query.ts';
-
-type Flow = Pick<Pipeline, 'source' | 'stages'>;
 
 /** Keeping this many elements costs less than finding out whether they could be made twice. */
 const FEW_TO_KEEP = 65_536;
@@ -25,44 +24,44 @@ export interface HistogramOptions {
 }
 
 export function* quantiles(
-  flow: Flow,
+  course: Course,
   op: string,
   probabilities: readonly number[],
   run: Run,
 ): Steps<number[] | undefined> {
-  const values = yield* gatherNumbers(flow, op, run);
-  const kind = kindOf(flow) as NumericKind;
+  const values = yield* gatherNumbers(course, op, run);
+  const kind = kindOf(course) as NumericKind;
   return yield* (yield* ordering()).selectQuantiles(values, { op, kind }, probabilities, run);
 }
 
 /** Whether a second run would give the same elements, and do nothing else. */
-function* isRepeatable(flow: Flow): Steps<boolean> {
-  const { source, stages } = flow;
+function* isRepeatable(course: Course): Steps<boolean> {
+  const { source, stages } = course;
   if ((source.type !== 'slab' && source.type !== 'external') || source.kind === 'object') return false;
   if (stages.length === 0) return true;
   if ((sourceSize(source) ?? Infinity) <= FEW_TO_KEEP) return false;
-  return (yield* engine()).arePureUses(pipelineUses(flow));
+  return (yield* engine()).arePureUses(pipelineUses(course));
 }
 
-function* finiteBounds(flow: Flow, run: Run): Steps<[number, number] | []> {
-  const kind = kindOf(flow) as NumericKind;
-  const summary = yield* evaluate(flow, totals({ op: 'summaryStatistics', kind }), run);
+function* finiteBounds(course: Course, run: Run): Steps<[number, number] | []> {
+  const kind = kindOf(course) as NumericKind;
+  const summary = yield* evaluate(course, totals({ op: 'summaryStatistics', kind }), run);
   const { count, min, max } = summary as SummaryStatistics<number | bigint, unknown>;
   if (count === 0) return [];
   if (Number.isFinite(Number(min)) && Number.isFinite(Number(max))) return [Number(min), Number(max)];
   const finite = { op: 'filter', from: kind, to: kind, fn: Number.isFinite };
-  return yield* finiteBounds({ ...flow, stages: [...flow.stages, finite] }, run);
+  return yield* finiteBounds({ ...course, stages: [...course.stages, finite] }, run);
 }
 
-export function* histogramOf(flow: Flow, options: HistogramOptions, run: Run): Steps<Histogram> {
+export function* histogramOf(course: Course, options: HistogramOptions, run: Run): Steps<Histogram> {
   const op = 'histogram';
-  const kind = kindOf(flow);
+  const kind = kindOf(course);
   let [min, max] = [options.min, options.max].map((bound) => (bound === undefined ? bound : Number(bound)));
-  let elements = flow;
+  let elements = course;
   if (min === undefined || max === undefined) {
-    assertEnds(op, flow);
-    if (!(yield* isRepeatable(flow)))
-      elements = { source: { kind, type: 'slab', slab: yield* gatherNumbers(flow, op, run) }, stages: [] };
+    assertEnds(op, course);
+    if (!(yield* isRepeatable(course)))
+      elements = { source: { kind, type: 'slab', slab: yield* gatherNumbers(course, op, run) }, stages: [] };
     const [least = min ?? (max ?? 1) - 1, greatest = max ?? least + 1] = yield* finiteBounds(elements, run);
     min ??= Math.min(least, max ?? least);
     max ??= Math.max(greatest, min);

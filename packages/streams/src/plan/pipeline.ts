@@ -37,10 +37,14 @@ export interface Stage {
   readonly count?: number;
 }
 
-/** What a stream describes: plain data, which nothing changes. */
-export interface Pipeline {
+/** Where elements come from, and what they pass through. */
+export interface Course {
   readonly source: Source;
   readonly stages: readonly Stage[];
+}
+
+/** What a stream describes: plain data, which nothing changes. */
+export interface Pipeline extends Course {
   readonly options: StreamOptions;
   readonly isParallel: boolean;
   readonly isOrdered: boolean;
@@ -63,7 +67,7 @@ export function pipelineOf(source: Source): Pipeline {
 }
 
 /** The kind of the elements that leave the last stage. */
-export function kindOf({ source, stages }: Pick<Pipeline, 'source' | 'stages'>): KindName {
+export function kindOf({ source, stages }: Course): KindName {
   return stages.at(-1)?.to ?? source.kind;
 }
 

@@ -1,7 +1,7 @@
 import { operatorOf } from '../operators/index.ts';
 import type { Source } from '../sources/source.ts';
 import { kinds } from './kind.ts';
-import type { LambdaUse, Pipeline, Stage } from './pipeline.ts';
+import type { Course, LambdaUse, Stage } from './pipeline.ts';
 
 export function stageUses(stage: Stage): LambdaUse[] {
   const { role } = kinds[stage.from];
@@ -18,7 +18,7 @@ export function sourceUses(source: Source): LambdaUse[] {
   return [source.hasNext, source.next].flatMap((fn) => (fn ? [{ fn, roles }] : []));
 }
 
-export function pipelineUses({ source, stages }: Pick<Pipeline, 'source' | 'stages'>): LambdaUse[] {
+export function pipelineUses({ source, stages }: Course): LambdaUse[] {
   return [...sourceUses(source), ...stages.flatMap(stageUses)];
 }
 

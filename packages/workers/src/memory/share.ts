@@ -1,3 +1,4 @@
+import { checkWhole } from '../arguments.ts';
 import { describeValue } from '../platform/describe-value.ts';
 import { canShareMemory, newSharedBuffer } from '../platform/shared-memory.ts';
 import { addBallast } from './ballast.ts';
@@ -30,10 +31,7 @@ export function sharedArray<View extends TypedArray>(
   if (typeof type !== 'function' || !(type as TypedArrayClass).BYTES_PER_ELEMENT) {
     throw new TypeError(`sharedArray() takes a typed array class such as Int32Array, not ${describeValue(type)}`);
   }
-  if (!Number.isSafeInteger(length) || length < 0) {
-    const Fault = typeof length === 'number' ? RangeError : TypeError;
-    throw new Fault(`sharedArray() takes a length that is a whole number from 0, not ${describeValue(length)}`);
-  }
+  checkWhole('sharedArray', 'length', length, 0);
   const Type = type as TypedArrayClass<View>;
   try {
     return new Type(allocate(length * Type.BYTES_PER_ELEMENT), 0, length);

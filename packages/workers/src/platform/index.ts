@@ -1,4 +1,5 @@
 export * from '#platform';
+export * from './async-dispose.ts';
 export type * from './channel.ts';
 export * from './describe-value.ts';
 export * from './process-wide.ts';

@@ -1,5 +1,7 @@
 import { availableParallelism, environmentVariable, startThread } from '#platform';
+import { checkOptions, checkWhole } from '../arguments.ts';
 import { describeValue } from '../platform/describe-value.ts';
+import { ASYNC_DISPOSE } from '../platform/index.ts';
 import { processWide } from '../platform/process-wide.ts';
 import runtime from './runtime.ts?embedded';
 import type { Scheduler } from './scheduler.ts';
@@ -32,27 +34,17 @@ const pools = processWide('pools', () => ({
   shared: undefined as Scheduler | undefined,
 }));
 
-function checkWhole(label: string, value: unknown, least: number, most: number): number {
-  if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) return value as number;
-  const Fault = typeof value === 'number' ? RangeError : TypeError;
-  throw new Fault(`${label} must be a whole number from ${least} to ${most}, not ${describeValue(value)}`);
-}
-
 function defaultSize(): number {
   const text = environmentVariable('FANFOLD_WORKERS')?.trim();
   if (!text) return Math.min(availableParallelism(), MOST_WORKERS);
-  return checkWhole('FANFOLD_WORKERS', /^-?[\d.]+$/.test(text) ? Number(text) : text, 1, MOST_WORKERS);
+  return checkWhole('environment', 'FANFOLD_WORKERS', /^-?[\d.]+$/.test(text) ? Number(text) : text, 1, MOST_WORKERS);
 }
 
 function createWorkers(options: PoolOptions): WorkerPool {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`createPool() takes options such as { size: 4 }, not ${describeValue(options)}`);
-  }
-  const { size = defaultSize(), maxHeapMb, ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown) throw new TypeError(`createPool() has no option "${unknown}"; it takes size and maxHeapMb`);
-  checkWhole("A pool's size", size, 1, MOST_WORKERS);
-  if (maxHeapMb !== undefined) checkWhole('maxHeapMb', maxHeapMb, LEAST_HEAP_MB, MOST_HEAP_MB);
+  const op = 'createPool';
+  const { size = defaultSize(), maxHeapMb } = checkOptions(op, options, ['size', 'maxHeapMb']);
+  checkWhole(op, 'size', size, 1, MOST_WORKERS);
+  if (maxHeapMb !== undefined) checkWhole(op, 'maxHeapMb', maxHeapMb, LEAST_HEAP_MB, MOST_HEAP_MB);
   return new WorkerPool(size, (onDeath) => startThread(runtime, { name: 'fanfold', maxHeapMb, onDeath }));
 }
 
@@ -63,9 +55,12 @@ function createWorkers(options: PoolOptions): WorkerPool {
 export function createPool(options: PoolOptions = {}): Pool {
   const workers = createWorkers(options);
   const close = (): Promise<void> => workers.close();
-  // Node before 20.4 lacks the symbol, and compilers fall back to this registered one.
-  const dispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
-  const pool = Object.freeze({ size: workers.size, ready: () => workers.ready(), close, [dispose]: close }) as Pool;
+  const pool = Object.freeze({
+    size: workers.size,
+    ready: () => workers.ready(),
+    close,
+    [ASYNC_DISPOSE]: close,
+  }) as Pool;
   pools.schedulers.set(pool, workers);
   pools.dropped.register(pool, workers);
   return pool;

@@ -26,7 +26,7 @@ export interface Pace {
   restart?(): void;
 }
 
-export const INNER_ELEMENTS_PER_CHECKPOINT = 256;
+const INNER_ELEMENTS_PER_CHECKPOINT = 256;
 
 /** Lets a chain of plain function calls be suspended in the middle of an element. It paces inner streams too. */
 export class Fiber implements Pace {

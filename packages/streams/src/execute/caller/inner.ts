@@ -3,7 +3,7 @@ import { comparisonOf } from '../../order/comparison.ts';
 import { sortHere } from '../../order/merge-sort.ts';
 import { runHandlers } from '../../plan/closing.ts';
 import { livePart } from '../../plan/phases.ts';
-import type { Pipeline } from '../../plan/pipeline.ts';
+import type { Course, Pipeline } from '../../plan/pipeline.ts';
 import { assertEnds } from '../../plan/size.ts';
 import { openSource } from '../../sources/open.ts';
 import type { Source } from '../../sources/source.ts';
@@ -11,10 +11,8 @@ import { Chain } from './chain.ts';
 import { closing, type Fiber, type Flow, GO, PAUSE, type Sink, STOP, type Steps } from './fiber.ts';
 import { Cursor, walk } from './walk.ts';
 
-type Inner = Pick<Pipeline, 'source' | 'stages'>;
-
 /** The output of the last stage of `inner`, which is `sorted`. */
-function* sortedSource({ source, stages }: Inner, fiber: Fiber): Steps<Source> {
+function* sortedSource({ source, stages }: Course, fiber: Fiber): Steps<Source> {
   const { op, to: kind, fn } = stages[stages.length - 1];
   const input = { source, stages: stages.slice(0, -1) };
   assertEnds(op, input);
@@ -29,7 +27,7 @@ function* sortedSource({ source, stages }: Inner, fiber: Fiber): Steps<Source> {
   return { kind, type: 'slab', slab };
 }
 
-function* pour(inner: Inner, sink: Sink, fiber: Fiber): Steps<Flow> {
+function* pour(inner: Course, sink: Sink, fiber: Fiber): Steps<Flow> {
   let { source, stages } = livePart(inner);
   const afterSorted = stages.findLastIndex(({ op }) => op === 'sorted') + 1;
   if (afterSorted > 0) {

@@ -1,4 +1,4 @@
-import { fetched, isFar, type Slab, sliceSlab } from '../../plan/slab.ts';
+import { fetched, isFar, type Slab } from '../../plan/slab.ts';
 import type { Reader } from '../../sources/source.ts';
 import type { Chain } from './chain.ts';
 import { type Flow, GO, PAUSE, type Pace, STOP, type Steps } from './fiber.ts';
@@ -17,13 +17,6 @@ export class Cursor {
   hold(slab: Slab): void {
     this.slab = slab;
     this.position = 0;
-  }
-
-  /** Takes away what is left of the present slab. */
-  takeRest(): Slab {
-    const rest = sliceSlab(this.slab, this.position);
-    this.hold([]);
-    return rest;
   }
 }
 

@@ -68,7 +68,10 @@ export function serve({ prelude, parcel, plan, settings, width, ...atomics }: Se
   const runner = new Runner({
     segment: { kind, stages, terminal: reviveTerminal(terminal) },
     plan: plan && { ...plan, kernel: { code: plan.code, tables } },
-    ...{ settings, board, isCancelled, width },
+    settings,
+    board,
+    isCancelled,
+    width,
   });
 
   function packed(piece: Piece, inbox: Inbox, transfer: ArrayBuffer[]): Piece<Carried> {

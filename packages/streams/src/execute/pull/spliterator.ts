@@ -1,5 +1,5 @@
+import { checkFunction } from '@fanfold/workers/threads';
 import { operatorOf } from '../../operators/index.ts';
-import { checkFunction } from '../../plan/arguments.ts';
 import { kindOf, type Pipeline } from '../../plan/pipeline.ts';
 import { sizeOf, sourceSize } from '../../plan/size.ts';
 import { sliceSlab } from '../../plan/slab.ts';

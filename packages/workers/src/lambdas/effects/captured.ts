@@ -118,7 +118,7 @@ export function loadCaptured(at: Site, thing: Thing, key: Key, receiver: Values)
 }
 
 /** Everything in a captured object: its properties, and a collection's keys and values. */
-export function contentsOf(at: Site, thing: Thing, receiver = thing.alone): Values {
+function contentsOf(at: Site, thing: Thing, receiver = thing.alone): Values {
   const { analysis } = at;
   const origin = thing.origin as object;
   if (intrinsicPath(origin)) return STRAY.alone;

@@ -2,7 +2,7 @@ import type { AnyNode } from 'acorn';
 import type { Flow } from './flow.ts';
 import { known, type Scope } from './values.ts';
 
-export function* descendants(node: AnyNode, entersFunctions: boolean): Generator<AnyNode> {
+function* descendants(node: AnyNode, entersFunctions: boolean): Generator<AnyNode> {
   yield node;
   if (!entersFunctions && 'params' in node) return;
   for (const child of Object.values(node).flat()) {

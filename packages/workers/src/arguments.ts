@@ -1,5 +1,5 @@
 // Checks of the public methods' arguments. Each throws at once, and names the method and the argument.
-import { describeValue } from '@fanfold/workers/threads';
+import { describeValue } from './platform/describe-value.ts';
 
 /** A `TypeError`, or a `RangeError` where the type was right. */
 export function badArgument(op: string, name: string, expected: string, value: unknown, isTypeRight = false): Error {
@@ -30,10 +30,18 @@ export function checkWhole(
 
 /** A misspelt option is an error, since ignoring it would silently give another answer. */
 export function checkOptions<Options extends object>(op: string, options: Options, known: readonly string[]): Options {
-  if (typeof options !== 'object' || options === null) throw badArgument(op, 'options', 'an object', options);
+  // No value is quoted, since a misplaced argument may be a URL with a password.
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`${op}: options must be an object such as { ${known.join(', ')} }.`);
+  }
   const stray = Object.keys(options).find((key) => !known.includes(key));
   if (stray !== undefined) throw new TypeError(`${op} has no option "${stray}". It takes ${known.join(', ')}.`);
   return options;
+}
+
+export function checkString(op: string, name: string, value: unknown): string {
+  if (typeof value !== 'string') throw badArgument(op, name, 'a string', value);
+  return value;
 }
 
 export function checkOptionalBoolean(op: string, name: string, value: unknown): boolean {
