@@ -80,7 +80,7 @@ test.each([
 });
 
 test('a LongAccumulator refuses bad input, and keeps its value', () => {
-  expect(() => new LongAccumulator(0n, 0n)).toThrow(/Expected a function/);
+  expect(() => new LongAccumulator(0n, 0n)).toThrow(/fn must be a function/);
   expect(() => new LongAccumulator((a) => a)).toThrow(/bigint/);
   const sum = new LongAccumulator((a, b) => a + b, 0n);
   sum.accumulate(1n);

@@ -141,7 +141,7 @@ describeWithRedis('safety', () => {
     onTestFinished(() => vi.unstubAllEnvs());
     const url = withPassword(rig.redis.url, PASSWORD);
     const cases = [
-      [url, /takes options/],
+      [url, /options must be an object/],
       [{ url }, /needs a secret/],
       [{ secret: SECRET }, /needs the URL/],
       [{ url: url.replace('redis:', 'http:'), secret: SECRET }, /needs the URL/],

@@ -3,6 +3,7 @@ import { openTable } from 'fanfold/io';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
+import { readRuns } from '../../packages/io/src/parquet/runs.ts';
 import { read, save } from './fixtures/files.js';
 
 const columnData = [
@@ -81,4 +82,34 @@ test('a damaged byte gives values or an error about the file, and nothing else',
     );
   });
   await fc.assert(property, { seed: 5, numRuns: 400, unbiased: true });
+});
+
+test('runs of every width are read as they were written', () => {
+  const bytesOf = (values, width) => {
+    const bits = values.reduceRight((all, value) => (all << BigInt(width)) | BigInt(value), 0n);
+    return Array.from({ length: Math.ceil((values.length * width) / 8) }, (_, at) =>
+      Number((bits >> BigInt(8 * at)) & 255n),
+    );
+  };
+  const cases = fc.integer({ min: 1, max: 32 }).chain((width) => {
+    const value = fc.bigInt(0n, 2n ** BigInt(width) - 1n).map(Number);
+    const repeated = fc.tuple(value, fc.nat(63)).map(([x, n]) => [Array(n).fill(x), [2 * n, ...bytesOf([x], width)]]);
+    const packed = fc.array(value, { minLength: 16, maxLength: 16 }).map((xs) => [xs, [5, ...bytesOf(xs, width)]]);
+    return fc.tuple(fc.constant(width), fc.array(fc.oneof(repeated, packed)));
+  });
+  const property = fc.property(cases, ([width, runs]) => {
+    const values = runs.flatMap(([xs]) => xs);
+    const bytes = Uint8Array.from(runs.flatMap(([, encoded]) => encoded));
+    expect(readRuns(bytes, width, values.length)).toEqual(Int32Array.from(values));
+  });
+  fc.assert(property, { seed: 6, numRuns: 300 });
+});
+
+test.each([
+  ['two billion repeats', [0xfe, 0xff, 0xff, 0xff, 0x0f, 1], /more values than its page/],
+  ['groups that are not there', [0xff, 0xff, 0xff, 0xff, 0x0f, 1], /past its page/],
+  ['a length without end', Array(20).fill(0xff), /no usable length/],
+  ['nothing but empty runs', [0, 0, 1, 1], /past its page/],
+])('a run of %s is refused', (_name, bytes, message) => {
+  expect(() => readRuns(Uint8Array.from(bytes), 8, 100)).toThrow(message);
 });

@@ -95,9 +95,9 @@ test('an unknown column lists the known ones, and an unclear one its matches', a
 test.each([
   [() => openTable(5), /takes a path/],
   [() => openTable('a.csv', { separator: ';' }), /no option "separator"/],
-  [() => openTable('a.csv', { delimiter: '::' }), /delimiter option must be one/],
-  [() => openTable('a.csv', { encoding: 'klingon' }), /encoding option/],
-  [async () => (await small()).load('x', { as: 'float32' }), /as option must be/],
+  [() => openTable('a.csv', { delimiter: '::' }), /delimiter must be one/],
+  [() => openTable('a.csv', { encoding: 'klingon' }), /encoding must/],
+  [async () => (await small()).load('x', { as: 'float32' }), /as must be/],
   [async () => (await small()).ints(0), /name must be a string/],
 ])('a bad argument is a TypeError: %s', async (call, message) => {
   await expect(call()).rejects.toThrow(TypeError);

@@ -13,7 +13,7 @@ test.each([
   [{ maxHeapMb: 1 }, RangeError, /maxHeapMb/],
   [{ maxHeapMb: Number.NaN }, RangeError, /NaN/],
   [{ threads: 2 }, TypeError, /no option "threads"/],
-  [4, TypeError, /size: 4/],
+  [4, TypeError, /size, maxHeapMb/],
 ])('createPool(%o) is refused', (options, Fault, message) => {
   expect(() => createPool(options)).toThrow(Fault);
   expect(() => createPool(options)).toThrow(message);

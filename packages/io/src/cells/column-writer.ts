@@ -9,6 +9,11 @@ const NOT_INTEGER = 'is not an integer. Read the column as doubles.';
 const NOT_INT = "does not fit in 32 bits. Read the column with longs(), or as 'int64'.";
 const NOT_LONG = 'does not fit in 64 bits. Read the column with doubles().';
 const NOT_DOUBLE = "would be rounded as a double. Load the column as 'int64', or accept that with doubles().";
+const FITTING = {
+  int: [Int32Array],
+  long: [BigInt64Array],
+  double: [Float64Array, Float32Array, Int32Array, Uint32Array],
+};
 
 /** Thrown for a cell that cannot be stored. The scanner that catches it knows the place. */
 export class Refusal {
@@ -70,6 +75,16 @@ export class ColumnWriter {
       this.words[2 * this.count] = value;
       this.words[2 * this.count++ + 1] = Math.floor(value / 2 ** 32);
     }
+    return true;
+  }
+
+  /** Stores a whole array if its type alone shows that every value fits. Otherwise gives false, and stores nothing. */
+  tryArray(values: ArrayLike<unknown>): boolean {
+    const { kind } = this.request;
+    if (!FITTING[kind].some((type) => values instanceof type)) return false;
+    while (this.count + values.length > this.doubles.length) this.grow();
+    (this.isDouble ? this.doubles : this.isInt ? this.words : this.longs).set(values as never, this.count);
+    this.count += values.length;
     return true;
   }
 

@@ -34,10 +34,12 @@ function unscaledOf(cell: number | bigint | Uint8Array): bigint {
 /** `firstRow` is for the place of a fault. */
 function storePage(
   writer: ColumnWriter,
-  { rows, levels, cells, dictionary }: Page,
+  { rows, levels, cells }: Page,
   { scale }: Field,
   firstRow: number,
 ): Fault | undefined {
+  const needsNoLevels = !levels || writer.request.missing === 'skip';
+  if (needsNoLevels && scale === undefined && writer.tryArray(cells)) return undefined;
   let row = 0;
   try {
     for (let next = 0; row < rows; row++) {
@@ -45,8 +47,7 @@ function storePage(
         writer.putMissing();
         continue;
       }
-      const cell = dictionary ? dictionary[cells[next++]] : cells[next++];
-      if (cell === undefined) throw new Error('a page lacks a value');
+      const cell = cells[next++];
       if (scale === undefined) writer.put(cell);
       else writer.putScaled(unscaledOf(cell), scale);
     }

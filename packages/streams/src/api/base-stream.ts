@@ -233,6 +233,8 @@ const method = (value: (this: BaseStream<unknown, unknown>) => unknown) => ({
 Object.defineProperties(BaseStream.prototype, {
   [ASYNC_DISPOSE]: method(BaseStream.prototype.close),
   [TRAVEL]: method(function () {
+    if (Reflect.ownKeys(this).length > 1)
+      return 'a worker would get the stream without the properties that were added to it';
     return passportOf(pipelineAt(this));
   }),
 });

@@ -1,4 +1,11 @@
-import { type Lambda, mayConflict, mayWrite, readLambda, withClosureCache } from '@fanfold/workers/internal';
+import {
+  changedByIterating,
+  type Lambda,
+  mayConflict,
+  mayWrite,
+  readLambda,
+  withClosureCache,
+} from '@fanfold/workers/internal';
 import { operatorOf } from '../operators/index.ts';
 import { isStored, type Source } from '../sources/source.ts';
 import { shapeOfReducer } from '../terminals/reducer-shape.ts';
@@ -98,6 +105,18 @@ function objectionToReadingAhead(
   return { isExempt: true, reason: 'may stop early, and its source has side effects; put limit() first' };
 }
 
+/** A lambda that uses what the source changes must run between one element and the next, and so must all before it. */
+function objectionToChanges(source: Source, all: readonly Reading[]): Objection | undefined {
+  const lambdas = all.map(({ lambda }) => lambda);
+  for (const leaf of leavesOf(source)) {
+    const variable = 'iterable' in leaf && isOpaque(leaf) && changedByIterating(leaf.iterable, lambdas);
+    if (!variable) continue;
+    const reason = `is in a pipeline that uses \`${variable}\`, which the source changes; yield that with each element`;
+    return { variable, reason };
+  }
+  return undefined;
+}
+
 /** Decides, without running any of the user's code, how much of a phase may run on workers. */
 export function place(phase: Phase, far?: FarExecutor, folder?: Folder): Placement {
   const { source, stages, terminal } = phase;
@@ -117,7 +136,7 @@ export function place(phase: Phase, far?: FarExecutor, folder?: Folder): Placeme
   const hold = (at: number, objection: Objection | undefined): void => {
     holds[at] ??= objection && { ...objection, op: ops[at] };
   };
-  hold(0, objectionToReadingAhead(phase, own, writers));
+  hold(0, objectionToReadingAhead(phase, own, writers) ?? objectionToChanges(source, all));
 
   const last = stages.length;
   const canRedo = steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle ?? far?.obstacleTo(lambda));

@@ -1,4 +1,5 @@
 import { commonObject, isEmpty, touchesView } from './footprint.ts';
+import { changesOfIterating } from './iteration.ts';
 import type { Footprint, Lambda } from './lambda.ts';
 
 const ELEMENTS = 'the elements';
@@ -27,6 +28,12 @@ function overlap(written: Footprint, other: Footprint, counts?: (object: object)
  */
 export function mayConflict(writer: Lambda, reader: Lambda): string | undefined {
   return overlap(writer.writes, reader.reads) ?? overlap(writer.writes, reader.writes, isUnshared);
+}
+
+/** Names the state that one of `readers` reads and that reading `iterable` plainly changes. */
+export function changedByIterating(iterable: object, readers: readonly Lambda[]): string | undefined {
+  const changes = changesOfIterating(iterable);
+  return readers.map(({ reads }) => overlap(changes, reads)).find(Boolean);
 }
 
 /** Whether `writer` may change `value` itself, such as the source array. */

@@ -12,6 +12,8 @@ export interface Local {
 export interface Use {
   readonly keys: readonly string[];
   readonly isCalled: boolean;
+  /** Whether it, or a member of it, is assigned or deleted. */
+  readonly isTarget: boolean;
 }
 
 export interface Names {
@@ -104,7 +106,11 @@ class Resolver implements Names {
     const path = pathOf(node);
     if (path) {
       const keys = position === 'target' ? path.keys.slice(0, -1) : path.keys;
-      this.#mentions.push([path.root, scope, { keys, isCalled: position === 'callee' }]);
+      this.#mentions.push([
+        path.root,
+        scope,
+        { keys, isCalled: position === 'callee', isTarget: position === 'target' },
+      ]);
       return;
     }
     const inner = this.#enter(node, scope);

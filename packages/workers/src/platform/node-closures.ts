@@ -16,6 +16,8 @@ export interface Scope {
 export interface Internals {
   /** Innermost first. */
   readonly scopes?: readonly Scope[];
+  /** For a generator object, the function that made it. */
+  readonly maker?: object;
   readonly bound?: { readonly target: unknown; readonly receiver: unknown; readonly args: readonly unknown[] };
 }
 
@@ -107,6 +109,7 @@ export function inspectFunction(fn: object): Internals | undefined {
   if (!processWide('inspector', openHatch)) return undefined;
   const internals = withInternals(fn, (slots, hatch): Internals => {
     const slot = (name: string) => fetchValue(hatch, slots.get(`[[${name}]]`));
+    if (slots.has('[[GeneratorFunction]]')) return { maker: slot('GeneratorFunction') as object };
     if (!slots.has('[[TargetFunction]]')) return { scopes: slot('Scopes') as Scope[] | undefined };
     const args = Array.from(slot('BoundArgs') as unknown[]);
     return { bound: { target: slot('TargetFunction'), receiver: slot('BoundThis'), args } };
