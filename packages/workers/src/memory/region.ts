@@ -12,7 +12,7 @@ export type NumberArray =
 export type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
 
 /** Bytes in one scratch slot. */
-export const SCRATCH_BYTES = 512 * 1024;
+export const SCRATCH_BYTES = 576 * 1024;
 
 /**
  * A shared WebAssembly memory that holds arrays, which kernels therefore read in place. It also has scratch slots,

@@ -74,6 +74,11 @@ export interface KernelRun {
    * nothing, if it cannot vouch for JavaScript's answer (an error may be due); the JavaScript tier then takes them.
    */
   step(start: number, end: number): number;
+  /**
+   * Does the same for up to `MOST_LEAPT` elements, where the kernel keeps only totals and reads in place. Gives false,
+   * having changed nothing, if they must be taken in steps.
+   */
+  leap(start: number, end: number): boolean;
   /** What the last step wrote, from index 0: an Int32Array, BigInt64Array or Float64Array for each column. */
   readonly columns: readonly TypedArray[];
   /** The totals of the steps since this was last called. */

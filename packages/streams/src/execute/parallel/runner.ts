@@ -43,7 +43,8 @@ export class Runner {
 
   constructor(setup: RunnerSetup) {
     this.#setup = setup;
-    this.#stride = new Stride(setup.plan?.tier ?? 'js');
+    const { plan, segment } = setup;
+    this.#stride = new Stride(plan && plan.covered <= segment.stages.length ? 'mixed' : (plan?.tier ?? 'js'));
   }
 
   /** Makes the next call start with a new folder. */
@@ -125,7 +126,7 @@ export class Runner {
     const strides = this.#stride.length * STRIDES_PER_CLAIM;
     const most = this.#tiers?.folder.weight === undefined ? strides : Math.min(strides, MOST_CARRIED);
     const length =
-      settings.partitionSize ?? aligned(Math.max(Math.min(most, share), Math.ceil(this.#stride.length / 4)));
+      settings.partitionSize ?? aligned(Math.max(Math.min(most, share), Math.ceil(this.#stride.length / 8)));
     const start = Number(claims.cursor.getAndAdd(BigInt(length)));
     return start < Number(claims.stopAt.get()) ? { start, end: Math.min(slab.length, start + length) } : undefined;
   }

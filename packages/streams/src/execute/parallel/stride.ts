@@ -1,8 +1,15 @@
-/** The time aimed at between looks at the clock and at the atomics. */
-const STRIDE_MS = 0.25;
+import { MOST_LEAPT } from '../../compile/wasm/header.ts';
 
-/** The first and the longest stride of each tier. Later elements may cost far more than those measured. */
-const BOUNDS = { js: [1, 2048], wasm: [4, 16_384], simd: [16_384, 131_072] } as const;
+/**
+ * For each way of running, the first and the longest stride, and the time aimed at between looks at the clock and at
+ * the atomics. Later elements may cost far more than those measured, and in JavaScript even the first may take seconds.
+ */
+const PACES = {
+  js: { first: 1, longest: 2048, ms: 0.25 },
+  mixed: { first: 1, longest: 32_768, ms: 0.25 },
+  wasm: { first: 4, longest: 16_384, ms: 0.25 },
+  simd: { first: 32_768, longest: MOST_LEAPT, ms: 1 },
+} as const;
 
 /** V8 copies shared memory by words only between addresses that are aligned alike, and otherwise by bytes. */
 export const aligned = (length: number): number => (length < 256 ? length : length - (length % 16));
@@ -11,17 +18,20 @@ export const aligned = (length: number): number => (length < 256 ? length : leng
 export class Stride {
   length: number;
   elementMs = 0;
-  readonly #longest: number;
+  readonly #pace: (typeof PACES)[keyof typeof PACES];
 
-  constructor(tier: keyof typeof BOUNDS) {
-    [this.length, this.#longest] = BOUNDS[tier];
+  /** 'mixed' is a kernel whose output goes on through JavaScript. */
+  constructor(way: keyof typeof PACES) {
+    this.#pace = PACES[way];
+    this.length = this.#pace.first;
   }
 
   learn(elements: number, ms: number): void {
+    const { longest, ms: aimedMs } = this.#pace;
     this.elementMs = ms / elements;
-    const affordable = ms > 0 ? Math.ceil(STRIDE_MS / this.elementMs) : Infinity;
+    const affordable = ms > 0 ? Math.ceil(aimedMs / this.elementMs) : Infinity;
     // Shrinking slowly keeps one pause, for a collection or another thread, from undoing what was learnt.
-    const least = ms > 16 * STRIDE_MS ? 1 : Math.ceil(this.length / 2);
-    this.length = aligned(Math.max(least, Math.min(this.length * 4, affordable, this.#longest)));
+    const least = ms > 16 * aimedMs ? 1 : Math.ceil(this.length / 2);
+    this.length = aligned(Math.max(least, Math.min(this.length * 4, affordable, longest)));
   }
 }

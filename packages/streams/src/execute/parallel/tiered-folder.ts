@@ -44,6 +44,7 @@ export class TieredFolder {
   *run(slab: Slab, start: number, end: number): Steps<Flow> {
     const kernel = this.#kernel;
     if (!kernel) return yield* walkSlab(slab, start, end, this.#chain, UNPACED);
+    if (kernel.leap(start, end)) return GO;
     for (let from = start; from < end; from += kernel.blockLength) {
       const to = Math.min(end, from + kernel.blockLength);
       const count = kernel.step(from, to);

@@ -1,6 +1,6 @@
 import type { Mask, Reg } from '../encode/machine.ts';
 import { INT32, type Total } from '../graph.ts';
-import { MOST_ELEMENTS } from '../header.ts';
+import { MOST_LEAPT } from '../header.ts';
 import { fits } from '../ranges/range.ts';
 import type { Context } from './context.ts';
 import { gridSum } from './grid-sum.ts';
@@ -9,6 +9,8 @@ import { realOf } from './reals.ts';
 
 /** Folds a node over a block, and leaves the result in a slot of the header. */
 export interface Reduction {
+  /** Whether it can take a block at most, and no leap. */
+  readonly isShort?: boolean;
   add(kept: Mask): void;
   /** Is called first where `add` may be skipped. */
   skip?(): void;
@@ -27,33 +29,39 @@ function report(cx: Context, slot: number, values: readonly Reg[], sign = 's'): 
 }
 
 /**
- * Keeps the sum that wraps, and the sum of the top 16 bits, which places it exactly.
+ * Keeps a sum that wraps. Where that could happen, 32-bit values are summed in 64 bits, and 64-bit ones have their top
+ * 16 bits summed too, which places the sum exactly.
  * The slot gets the wrapped sum, a value less than one wrap below the true sum in units of 2^(bits - 16), and `bits`.
  */
 function integerSum(cx: Context, { node }: Total, slot: number): Reduction {
   const { machine, scalar } = cx;
   const form = formOf(cx, node);
-  const bits = bitsIn(form.width);
   const { lo, hi } = form.bounds;
-  const staysSmall = fits(cx.ranges[node], { lo: 0n, hi: (hi - lo) / BigInt(MOST_ELEMENTS) });
-  const [wrapped, coarse] = [machine.accumulator(form.width, 0), machine.accumulator('i32', 0)];
+  const staysSmall = fits(cx.ranges[node], { lo: 0n, hi: (hi - lo) / BigInt(MOST_LEAPT) });
+  const isWidened = !staysSmall && form.width === 'i32';
+  const isPlaced = !staysSmall && !isWidened;
+  const width = isWidened ? 'i64' : form.width;
+  const [wrapped, coarse] = [machine.accumulator(width, 0), machine.accumulator('i32', 0)];
   const pending: Reg[] = [];
   const flush = (): void => {
     if (pending.length === 0) return;
     const value = pending.splice(0).reduce((a, b) => machine.op('add', a, b));
-    machine.accumulate('add', wrapped, value);
-    if (staysSmall) return;
-    const top = value.lane === 'i32' ? value : machine.op('high', value);
-    machine.accumulate('add', coarse, machine.shift(`shr_${form.sign}`, top, 16));
+    machine.accumulate('add', wrapped, isWidened ? machine.op(`extend_${form.sign}`, value) : value);
+    if (isPlaced) machine.accumulate('add', coarse, machine.shift(`shr_${form.sign}`, machine.op('high', value), 16));
   };
   return {
+    isShort: isPlaced,
     add(kept) {
       const more = BigInt(pending.push(machine.keep(kept, integerOf(cx, node, form, cx.graph.kept))) + 1);
       // Values are added to each other first, for as long as that cannot overflow.
       if (!fits(cx.ranges[node], { lo: lo / more, hi: hi / more })) flush();
     },
     flush,
-    finish: () => report(cx, slot, [cx.fold('add', wrapped), cx.fold('add', coarse), scalar.constant('i32', bits)]),
+    finish() {
+      const sum = cx.fold('add', wrapped);
+      const floor = isWidened ? scalar.shift('shr_s', sum, 48) : cx.fold('add', coarse);
+      report(cx, slot, [sum, floor, scalar.constant('i32', bitsIn(width))]);
+    },
   };
 }
 
@@ -142,5 +150,5 @@ export function reductionOf(cx: Context, total: Total, slot: number): Reduction 
   if (field !== 'sum' && field !== 'squares') return integerFold(cx, total, slot, [BIT_OPS[field]]);
   if (!isReal) return integerSum(cx, total, slot);
   const sum = gridSum(cx, slot);
-  return { ...sum, add: (kept) => sum.add(cx.machine.keep(kept, realOf(cx, node))) };
+  return { ...sum, isShort: true, add: (kept) => sum.add(cx.machine.keep(kept, realOf(cx, node))) };
 }

@@ -18,6 +18,8 @@ export interface Lowered {
   /** In the order of their places in the header. */
   readonly uniforms: readonly Uniform[];
   readonly cost: number;
+  /** Whether the function may be given a leap. */
+  readonly canLeap: boolean;
 }
 
 /** A short body is repeated within the loop, where the loop's own instructions would otherwise be much of the work. */
@@ -93,5 +95,6 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
   cx.reportFailures();
   for (const reduction of reductions) reduction.finish();
   assembler.return(scalar.op('sub', count, cx.fold('add', countdown)).parts[0]);
-  return { step: assembler.finish(), uniforms: [...cx.uniforms.values()], cost };
+  const canLeap = !cx.hasLoops && graph.columns.length === 0 && !reductions.some(({ isShort }) => isShort);
+  return { step: assembler.finish(), uniforms: [...cx.uniforms.values()], cost, canLeap };
 }

@@ -2,7 +2,15 @@ import { type TypedArray, typedArrayClass } from '@fanfold/workers/internal';
 import type { RangeSlab } from '../../../plan/slab.ts';
 import type { KernelCode } from '../code.ts';
 import { ARRAYS, type Bounds, sumsReals } from '../graph.ts';
-import { COLUMN_ADDRESSES, FIRST_POSITION, MOST_ELEMENTS, MOST_SUMMED_DOUBLES, PASSES, UNIFORMS } from '../header.ts';
+import {
+  COLUMN_ADDRESSES,
+  FIRST_POSITION,
+  MOST_ELEMENTS,
+  MOST_LEAPT,
+  MOST_SUMMED_DOUBLES,
+  PASSES,
+  UNIFORMS,
+} from '../header.ts';
 import type { KernelRun, Totals } from '../kernel.ts';
 import { classOfParameter, sizeClass } from '../ranges/range.ts';
 import type { Expectations } from './expectations.ts';
@@ -13,7 +21,7 @@ import type { Scratch } from './scratch.ts';
 import { type Exports, variantOf } from './variants.ts';
 
 /** Blocks that pass through scratch are kept this small, so that they are still in the cache when they are read. */
-const CACHED_BYTES = (3 * BLOCK_BYTES) / 4;
+const CACHED_BYTES = (4 * BLOCK_BYTES) / 5;
 
 function blockLengthOf({ graph }: KernelCode, scratch: Scratch, arrays: readonly TypedArray[]): number {
   const copied = graph.inputs.filter(({ access }, index) => access === 'column' && !isInPlace(scratch, arrays[index]));
@@ -35,6 +43,7 @@ export class BoundKernel implements KernelRun {
   readonly #first: bigint | undefined;
   readonly #positions: Bounds;
   #exports: Exports | undefined;
+  #canLeap = false;
 
   constructor(
     code: KernelCode,
@@ -67,8 +76,7 @@ export class BoundKernel implements KernelRun {
 
   step(start: number, end: number): number {
     const { header, address } = this.#scratch;
-    for (const feed of this.#feeds) if (!feed.advance(start, end)) return -1;
-    if (this.#first !== undefined) header.setBigInt64(FIRST_POSITION, this.#first + BigInt(start), true);
+    if (!this.#advance(start, end)) return -1;
     while (this.#exports) {
       const count = this.#exports.step(address, end - start);
       if (count >= 0) {
@@ -86,12 +94,25 @@ export class BoundKernel implements KernelRun {
     return -1;
   }
 
+  leap(start: number, end: number): boolean {
+    if (!this.#exports || !this.#canLeap || end - start > MOST_LEAPT || !this.#advance(start, end)) return false;
+    const count = this.#exports.step(this.#scratch.address, end - start);
+    return count >= 0 && this.#ledger.enter(this.#exports, end - start, count) === 'done';
+  }
+
   takeTotals(): Totals {
     return this.#ledger.take();
   }
 
   release(): void {
     this.#scratch.release();
+  }
+
+  /** Tells the kernel where these elements are. Gives false if some lie outside a column. */
+  #advance(start: number, end: number): boolean {
+    for (const feed of this.#feeds) if (!feed.advance(start, end)) return false;
+    if (this.#first !== undefined) this.#scratch.header.setBigInt64(FIRST_POSITION, this.#first + BigInt(start), true);
+    return true;
   }
 
   /** Changes to the variant for what is now expected. */
@@ -108,6 +129,7 @@ export class BoundKernel implements KernelRun {
     };
     const variant = variantOf(this.#code, assumed);
     this.#exports = variant?.exportsFor(memory, home !== undefined);
+    this.#canLeap = variant?.canLeap === true && !this.#feeds.some((feed) => feed.copiesBlocks);
     for (const [index, { lane, parameter, derive }] of (variant?.uniforms ?? []).entries()) {
       const value = derive(parameters[parameter]);
       if (lane === 'f64') header.setFloat64(UNIFORMS + 8 * index, Number(value), true);

@@ -29,6 +29,10 @@ export class Feed {
     scratch.header.setUint32(this.#addressAt, (this.#window ?? array).byteOffset, true);
   }
 
+  get copiesBlocks(): boolean {
+    return this.#window !== undefined && this.#origin !== undefined;
+  }
+
   /** The values for the slab's elements from `start` up to `end`, where this is a column. */
   block(start: number, end: number): TypedArray | undefined {
     return this.#origin === undefined ? undefined : this.#values.subarray(this.#origin + start, this.#origin + end);

@@ -4,7 +4,7 @@ import type { Input } from '../graph.ts';
 import { HEADER_BYTES } from '../header.ts';
 
 /** Scratch has this much for a block's columns: those copied in, those written out, and the leftovers of sums. */
-export const BLOCK_BYTES = 96 * 1024;
+export const BLOCK_BYTES = 160 * 1024;
 /** Each array in scratch has this much more, for alignment and for a whole vector at its last element. */
 export const SLACK_BYTES = 128;
 const SLOT_TABLE_BYTES = SCRATCH_BYTES - HEADER_BYTES - BLOCK_BYTES;

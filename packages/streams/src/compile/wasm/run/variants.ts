@@ -20,14 +20,16 @@ export interface Exports {
 export class Variant {
   readonly uniforms: readonly Uniform[];
   readonly cost: number;
+  readonly canLeap: boolean;
   readonly #functions: Record<string, Bytes>;
   /** For a private memory and for a shared one, which differ in how they are imported. */
   readonly #modules: WebAssembly.Module[] = [];
   readonly #instances = new WeakMap<WebAssembly.Memory, Exports>();
 
-  constructor(graph: Graph, isScalar: boolean, { step, uniforms, cost }: Lowered) {
+  constructor(graph: Graph, isScalar: boolean, { step, uniforms, cost, canLeap }: Lowered) {
     this.uniforms = uniforms;
     this.cost = cost;
+    this.canLeap = canLeap;
     this.#functions = sumsReals(graph) ? { step, drain: drainFunction(isScalar) } : { step };
   }
 
