@@ -1,3 +1,4 @@
+import { createPool, LocalAtomicBoolean, LocalAtomicInteger, RemoteIntStream } from 'fanfold';
 import { expect, test } from 'vitest';
 import { inProcess } from './fixtures/program.js';
 
@@ -33,4 +34,21 @@ test.each([
   [200, 1],
 ])('%i elements of %i ms each start workers', async (size, elementMs) => {
   expect(await underClock({ size, elementMs })).toMatchObject({ hasWorkers: true });
+});
+
+test('a few costly elements behind a compiled filter are shared between workers', async () => {
+  const [running, haveMet] = [new LocalAtomicInteger(), new LocalAtomicBoolean()];
+  const waitForCompany = (x) => {
+    if (running.incrementAndGet() > 1) haveMet.set(true);
+    for (const until = Date.now() + 200; !haveMet.get() && Date.now() < until; );
+    running.decrementAndGet();
+    return x;
+  };
+  const executor = createPool({ size: 2 });
+  const stream = RemoteIntStream.range(0, 128)
+    .filter((x) => x % 2 === 0)
+    .map(waitForCompany)
+    .with({ executor, signal: new AbortController().signal });
+  expect((await stream.explain('sum')).stages.map(({ tier }) => tier)).toEqual(['simd', 'js', 'js']);
+  expect([await stream.sum().finally(() => executor.close()), haveMet.get()]).toEqual([4032, true]);
 });
