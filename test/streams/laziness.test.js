@@ -187,6 +187,11 @@ test.each([
     '(async () => { let n = 0; for await (const b of RemoteIntStream.range(0, 3e8).map((x) => x >> 1).batches()) n += b.length; return n; })()',
     3e8,
   ],
+  [
+    'for await',
+    '(async () => { let n = 0; for await (const x of RemoteIntStream.range(0, 4e7).map((x) => x & 1)) n += x; return n; })()',
+    2e7,
+  ],
 ])('%s runs in bounded memory', async (_name, query, expected) => {
   const { result } = await inProcess(`process.env.FANFOLD_WORKERS = '2'; return [await ${query}, peakMiB()];`);
   expect(result[0]).toBe(expected);

@@ -2,6 +2,7 @@
 export * from './arguments.ts';
 export { OwnerUnavailableError } from './errors.ts';
 export type { AnyFunction, Role } from './lambdas/lambda.ts';
+export { promptCollection } from './memory/ballast.ts';
 export * from './memory/index.ts';
 export * from './platform/index.ts';
 export { beginErrand, endErrand } from './pool/errands.ts';

@@ -2,12 +2,16 @@ import type { KindName, NumericArray } from '../plan/kind.ts';
 import { allocate, append } from './room.ts';
 import type { Block } from './seen-set.ts';
 
+/** A buffer that was given away full starts again at the same size, up to this, as growing leaves garbage behind. */
+const MOST_FORESEEN = 2 ** 18;
+
 /** A growing list of elements: a typed array for numbers, and an ordinary one for objects. */
 export class ElementBuffer {
   length = 0;
   private readonly op: string;
   private readonly kind: KindName;
   private values: Block;
+  private leastCapacity = 8;
 
   /** `op` is named if the elements outgrow memory. */
   constructor(op: string, kind: KindName, capacity = 8) {
@@ -56,13 +60,15 @@ export class ElementBuffer {
     }
     if (length < values.length) return values.slice(0, length);
     this.values = allocate(this.op, this.kind, 0);
+    this.leastCapacity = Math.min(length, MOST_FORESEEN);
     return values;
   }
 
   private reserve(extra: number): void {
     const needed = this.length + extra;
     if (needed <= this.values.length) return;
-    const grown = allocate(this.op, this.kind, Math.max(needed, Math.min(this.length * 2, 2 ** 31 - 1), 8));
+    const capacity = Math.max(needed, Math.min(this.length * 2, 2 ** 31 - 1), this.leastCapacity);
+    const grown = allocate(this.op, this.kind, capacity);
     (grown as Int32Array).set(this.view() as NumericArray as Int32Array);
     this.values = grown;
   }

@@ -1,3 +1,4 @@
+import { promptCollection } from '@fanfold/workers/threads';
 import { ElementBuffer } from '../../containers/element-buffer.ts';
 import type { Block } from '../../containers/seen-set.ts';
 import { kindOf, type LambdaUse, type Pipeline } from '../../plan/pipeline.ts';
@@ -9,6 +10,8 @@ import { evaluate } from '../query.ts';
 
 /** How long elements wait for a slow stream to fill their batch. */
 const FLUSH_MS = 5;
+/** Workers' results that wait for a slow reader outlive the quick collections, and V8 would let 64 MiB of them lie. */
+const BYTES_BETWEEN_COLLECTIONS = 24 * 2 ** 20;
 const CLOSED = Symbol('closed');
 
 /** A run whose output is pulled. It starts at the first read, and pauses when it holds what was asked for. */
@@ -16,8 +19,10 @@ export class Channel implements Reader {
   readonly #pipeline: Pipeline;
   readonly #terminal: Terminal;
   readonly #run: Run;
-  readonly #buffer: ElementBuffer;
+  #buffer: ElementBuffer;
+  #lent: ElementBuffer;
   #wanted = 1;
+  #lentBytes = 0;
   #running: Promise<void> | undefined;
   #ending: { readonly error?: unknown } | undefined;
   #resume: (() => void) | undefined;
@@ -30,6 +35,7 @@ export class Channel implements Reader {
     this.#pipeline = pipeline;
     this.#run = new Run(pipeline.options, pipeline.isParallel);
     this.#buffer = new ElementBuffer(op, kind, 1);
+    this.#lent = new ElementBuffer(op, kind, 1);
     this.#terminal = {
       name: 'channel',
       args: { op, kind },
@@ -53,19 +59,23 @@ export class Channel implements Reader {
 
   /** The next elements, in an array that the reader may keep. */
   async read(wanted: number): Promise<Block | undefined> {
-    this.#wanted = wanted;
-    if (this.#buffer.length === 0 && !this.#ending) {
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-        this.#resume?.();
-        this.#resume = undefined;
-        // Last, because the run may pause at once, and must then stay paused.
-        this.#running ??= this.#start();
-      });
+    await this.#fill(wanted);
+    return this.#isSpent() ? undefined : this.#buffer.take();
+  }
+
+  /** The next elements, valid until the next call. */
+  async borrow(): Promise<Block | undefined> {
+    await this.#fill(1);
+    if (this.#isSpent()) return undefined;
+    [this.#buffer, this.#lent] = [this.#lent, this.#buffer];
+    this.#buffer.truncate(0);
+    const block = this.#lent.view();
+    if (!Array.isArray(block)) this.#lentBytes += block.byteLength;
+    if (this.#lentBytes > BYTES_BETWEEN_COLLECTIONS) {
+      this.#lentBytes = 0;
+      promptCollection();
     }
-    if (this.#buffer.length > 0) return this.#buffer.take();
-    if (this.#ending && 'error' in this.#ending) throw this.#ending.error;
-    return undefined;
+    return block;
   }
 
   async close(): Promise<void> {
@@ -73,6 +83,26 @@ export class Channel implements Reader {
     this.#ending = {};
     this.#buffer.truncate(0);
     await this.#running;
+  }
+
+  /** Waits for elements, or for the end. */
+  #fill(wanted: number): Promise<void> | undefined {
+    this.#wanted = wanted;
+    if (this.#buffer.length > 0 || this.#ending) return undefined;
+    return new Promise<void>((resolve) => {
+      this.#wake = resolve;
+      this.#resume?.();
+      this.#resume = undefined;
+      // Last, because the run may pause at once, and must then stay paused.
+      this.#running ??= this.#start();
+    });
+  }
+
+  /** Throws the run's error, once the elements before it have been read. */
+  #isSpent(): boolean {
+    if (this.#buffer.length > 0) return false;
+    if (this.#ending && 'error' in this.#ending) throw this.#ending.error;
+    return true;
   }
 
   async #start(): Promise<void> {

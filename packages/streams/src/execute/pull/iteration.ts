@@ -48,7 +48,7 @@ export class Iteration<T> implements AsyncIterableIterator<T> {
   async #read(): Promise<IteratorResult<T, undefined>> {
     let block: Block | undefined;
     try {
-      block = await this.#channel.read(this.#isBatched ? BLOCK_ELEMENTS : 1);
+      block = await (this.#isBatched ? this.#channel.read(BLOCK_ELEMENTS) : this.#channel.borrow());
     } finally {
       this.#reading = undefined;
       this.#isOver ||= !block;
