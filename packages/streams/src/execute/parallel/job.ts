@@ -100,7 +100,7 @@ export class Job {
 
   #nextTask(isStarved: boolean): Task | undefined {
     const tasks = this.#tasks;
-    if (tasks[0]?.isHeadLeftOver) return tasks[0];
+    if (tasks[0]?.isHeadLeftOver(this.#backend.width)) return tasks[0];
     const held = tasks.reduce((total, task) => total + task.heldReplies, 0);
     const isFull = held > 2 * this.#backend.width && !this.#spec.segment.terminal.isCommutative;
     if (isFull && !(isStarved && tasks[0].calls === 0)) return undefined;

@@ -43,6 +43,8 @@ export interface Order extends Span {
   /** Rises from each slab of a job to the next. */
   readonly sequence: number;
   readonly claims: Claims | undefined;
+  /** Set while earlier spans wait: a thread that claimed past them would have to come back, and forget what it has seen. */
+  readonly isSpanOnly?: boolean;
 }
 
 /** What came of a span. `Value` is how the folder's partial result and an error are carried. */

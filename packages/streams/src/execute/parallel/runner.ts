@@ -12,6 +12,9 @@ const CALL_MS = 20;
 const EAGER_SHARE = 0.1;
 /** One element that takes this long before a short-circuit may hold an endless inner stream. */
 const ENDLESS_MS = 250;
+/** Where a partial result is costly to make, as with many groups, a piece runs this many times as long, up to a limit. */
+const WORK_PER_TAKE = 16;
+const LONGEST_PIECE_MS = 250;
 const STRIDES_PER_CLAIM = 16;
 /** The most elements that one reply carries, unless a single element expands to more. */
 const MOST_CARRIED = 262_144;
@@ -40,6 +43,8 @@ export class Runner {
   #startedAt = 0;
   #carried = 0;
   #position = 0;
+  /** How long the last partial result took to make, unless that grows with the piece. */
+  #takeMs = 0;
 
   constructor(setup: RunnerSetup) {
     this.#setup = setup;
@@ -75,12 +80,12 @@ export class Runner {
         if (!piece) break;
         const isRedone = piece.outcome === 'handback';
         this.#carried += tiers.folder.weight ?? 0;
-        pieces.push(isCommutative || isRedone ? piece : { ...piece, partial: tiers.take() });
+        pieces.push(isCommutative || isRedone ? piece : { ...piece, partial: this.#take(tiers) });
         if (piece.end < span.end && (piece.outcome === 'done' || isRedone))
           leftover = { start: piece.end, end: span.end };
         span = piece.outcome !== 'done' || leftover || this.#isDue(tiers) ? undefined : this.#claim(slab);
       }
-      if (isCommutative && pieces.length > 0) pieces[0] = { ...pieces[0], partial: tiers.take() };
+      if (isCommutative && pieces.length > 0) pieces[0] = { ...pieces[0], partial: this.#take(tiers) };
     } finally {
       tiers.leave();
     }
@@ -118,17 +123,36 @@ export class Runner {
   }
 
   #claim(slab: Slab): Span | undefined {
-    const { claims } = this.#order;
-    if (!claims) return undefined;
+    const { claims, isSpanOnly } = this.#order;
+    if (!claims || isSpanOnly) return undefined;
     const { settings, width } = this.#setup;
     // Claims shrink towards the end, so that the threads finish together.
-    const share = Math.ceil((slab.length - Number(claims.cursor.get())) / (2 * width));
+    const remaining = slab.length - Number(claims.cursor.get());
     const strides = this.#stride.length * STRIDES_PER_CLAIM;
     const most = this.#tiers?.folder.weight === undefined ? strides : Math.min(strides, MOST_CARRIED);
+    const least = Math.max(this.#stride.length / 8, this.#worthTaking(remaining / width));
     const length =
-      settings.partitionSize ?? aligned(Math.max(Math.min(most, share), Math.ceil(this.#stride.length / 8)));
+      settings.partitionSize ?? aligned(Math.ceil(Math.max(Math.min(most, remaining / (2 * width)), least)));
     const start = Number(claims.cursor.getAndAdd(BigInt(length)));
     return start < Number(claims.stopAt.get()) ? { start, end: Math.min(slab.length, start + length) } : undefined;
+  }
+
+  #take(tiers: TieredFolder): unknown {
+    const startedAt = performance.now();
+    const partial = tiers.take();
+    if (tiers.folder.weight === undefined) this.#takeMs = performance.now() - startedAt;
+    return partial;
+  }
+
+  get #worthwhileMs(): number {
+    return Math.min(WORK_PER_TAKE * this.#takeMs, LONGEST_PIECE_MS);
+  }
+
+  /** The elements that repay a partial result. Only a thread's `share` of the rest can make them fewer, to a point. */
+  #worthTaking(share: number): number {
+    const { elementMs } = this.#stride;
+    if (elementMs === 0 || this.#setup.segment.terminal.isCommutative) return 0;
+    return Math.min(this.#worthwhileMs / elementMs, Math.max(share, (2 * this.#takeMs) / elementMs));
   }
 
   #stopping(piece: Piece): Piece {
@@ -144,7 +168,10 @@ export class Runner {
   #isDue({ folder }: TieredFolder, now = performance.now()): boolean {
     const { settings, segment } = this.#setup;
     const allowed = (settings.callMs ?? CALL_MS) * (settings.mayStop && segment.terminal.streams ? EAGER_SHARE : 1);
-    return now - this.#startedAt > allowed || this.#carried + (folder.weight ?? 0) >= MOST_CARRIED;
+    return (
+      now - this.#startedAt > Math.max(allowed, this.#worthwhileMs) ||
+      this.#carried + (folder.weight ?? 0) >= MOST_CARRIED
+    );
   }
 
   /** A worker cannot report from inside an element, so one that seems endless is left to the calling thread. */

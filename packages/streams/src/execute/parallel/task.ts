@@ -26,6 +26,8 @@ export class Task {
   /** Spans that are no thread's, by position. */
   readonly #leftovers: Span[] = [];
   #delivered = 0;
+  /** About how many elements one call runs. A claim that proves far costlier than was thought is shared out by this. */
+  #callLength = Infinity;
 
   /** `load` holds the elements of `slab` from `offset`. A number stands for that many that cannot travel. */
   constructor(slab: Slab, offset: number, load: Load | number, sequence: number) {
@@ -54,9 +56,10 @@ export class Task {
     return this.#pieces.has(this.#delivered);
   }
 
-  /** Whether the next piece to be delivered waits for a call to be made. */
-  get isHeadLeftOver(): boolean {
-    return this.#leftovers[0]?.start === this.#delivered;
+  /** Whether one of the next few pieces to be delivered, a piece for each of `width` threads, waits for a call. */
+  isHeadLeftOver(width: number): boolean {
+    const reach = this.#callLength === Infinity ? 0 : width * this.#callLength;
+    return this.#leftovers.length > 0 && this.#leftovers[0].start - this.#delivered <= reach;
   }
 
   /** Whether one more call could find something to do. */
@@ -71,7 +74,8 @@ export class Task {
   /** Makes one call, and gives its reply once that is on the account. */
   async call(): Promise<Reply> {
     const { start, end } = this.#takeLeftover();
-    const order: Order = { start, end, sequence: this.#sequence, claims: this.#claims };
+    const isSpanOnly = this.#leftovers.length > 0;
+    const order: Order = { start, end, sequence: this.#sequence, claims: this.#claims, isSpanOnly };
     this.calls++;
     const reply = await (this.#load as Load).call(order).finally(() => this.calls--);
     const { pieces, leftover } = reply;
@@ -87,6 +91,7 @@ export class Task {
       this.#leftovers.push(leftover);
       this.#leftovers.sort((a, b) => a.start - b.start);
     }
+    if (this.#claims) this.#learnCallLength({ start, end }, leftover);
     this.isLong = true;
     this.#releaseIfSpent();
     return reply;
@@ -103,10 +108,17 @@ export class Task {
     return { ...piece, elements: this.#elements };
   }
 
+  /** A span is shared out only once it has overrun twice and by far, since one overrun may be a mere pause. */
+  #learnCallLength(ordered: Span, leftover: Span | undefined): void {
+    const done = leftover?.end === ordered.end ? leftover.start - ordered.start : 0;
+    const isCostly = done > 0 && (this.#callLength < Infinity || ordered.end - ordered.start > 8 * done);
+    this.#callLength = isCostly ? done : 2 * this.#callLength;
+  }
+
   #takeLeftover(): Span {
     const left = this.#leftovers.reduce((total, span) => total + span.end - span.start, 0);
     const { start, end } = this.#leftovers.shift() ?? { start: 0, end: 0 };
-    const cut = Math.min(end, start + (this.#load?.portion?.(left) ?? Infinity));
+    const cut = Math.min(end, start + (this.#load?.portion?.(left) ?? this.#callLength));
     if (cut < end) this.#leftovers.unshift({ start: cut, end });
     return { start, end: cut };
   }
