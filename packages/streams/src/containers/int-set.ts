@@ -36,26 +36,35 @@ export class IntSet {
     return true;
   }
 
-  /** Adds `values`, writes the new ones to `unseen` in order, and gives their number. The two may be one array. */
-  addAll(values: Int32Array, unseen: Int32Array): number {
+  /** Moves the new ones of `values` to its front, in order, and gives their number. */
+  addAll(values: Int32Array): number {
     let count = 0;
     for (let index = 0; index < values.length; index++) {
       if (this.areManyNew) {
         const before = count;
-        count = this.markRun(values, index, unseen, count);
+        count = this.markRun(values, index, count);
         this.size += count - before;
         index = this.runEnd;
       } else {
         index = skipMembers(values, index, this.bits, this.base | 0);
       }
-      if (index < values.length && this.add(values[index])) unseen[count++] = values[index];
+      if (index < values.length && this.add(values[index])) values[count++] = values[index];
     }
     this.areManyNew = count > values.length / 16;
     return count;
   }
 
-  /** Adds values without a branch, up to the first that the bitmap does not cover. Gives the new end of `unseen`. */
-  private markRun(values: Int32Array, start: number, unseen: Int32Array, first: number): number {
+  forEach(visit: (member: number) => void): void {
+    this.outliers.forEach(visit);
+    for (let word = 0; word < this.bits.length; word++) {
+      for (let rest = this.bits[word]; rest !== 0; rest &= rest - 1) {
+        visit(this.base + 32 * word + 31 - Math.clz32(rest & -rest));
+      }
+    }
+  }
+
+  /** Adds values without a branch, up to the first that the bitmap does not cover. Gives the end of the new ones. */
+  private markRun(values: Int32Array, start: number, first: number): number {
     const { bits } = this;
     const base = this.base | 0;
     let count = first;
@@ -66,7 +75,7 @@ export class IntSet {
       if (offset >>> 5 >= bits.length) break;
       const word = bits[offset >>> 5];
       bits[offset >>> 5] = word | (1 << offset);
-      unseen[count] = value;
+      values[count] = value;
       count = (count + (~(word >> offset) & 1)) | 0;
     }
     this.runEnd = index;
