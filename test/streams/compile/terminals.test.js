@@ -51,6 +51,16 @@ describe('groupingBy', () => {
     'at the ends of 32 bits': (x) => (x < 0 ? -(2 ** 31) + (x & 3) : 2 ** 31 - 1 - (x & 3)),
     'near the greatest int': (x) => 2 ** 31 - 1 - (x & 7),
     'now and then a fraction': (x) => (x % 50_021 === 0 ? 0.5 : x & 15),
+    'far apart': (x) => (x % 500) * 1_000_003,
+    'near at first and then far apart': (x) => (x % 30_011 === 0 ? x : x & 63),
+    many: (x) => x % 40_000,
+    booleans: (x) => x % 3 === 0,
+    labels: (x) => (x < -1e9 ? 'low' : x > 1e9 ? 'high' : x % 2 === 0 ? null : Number.NaN),
+    'labels and booleans': (x) => (x < 0 ? x % 2 === 0 : x % 3 === 0 ? 'true' : 1),
+    'both zeros': (x) => (x < 0 ? -0 : x % 2 === 0 ? 0 : undefined),
+    bigints: (x) => BigInt(x % 50),
+    'now and then a wide bigint': (x) => BigInt(x % 5) + (x % 50_021 === 0 ? 2n ** 32n : 0n),
+    'numbers and equal bigints': (x) => (x < 0 ? x & 3 : BigInt(x & 3)),
   };
   const downstreams = {
     counts: Collectors.counting(),
@@ -69,6 +79,51 @@ describe('groupingBy', () => {
     const stream = ints.with({ executor, partitionSize: 10_000 });
     const countBy = (k) => stream.collect(Collectors.groupingBy((x) => x & k, Collectors.counting()));
     expect((await Promise.all([1, 3, 7].map(countBy))).map(({ size }) => size)).toEqual([2, 4, 8]);
+  });
+});
+
+describe('partitioningBy', () => {
+  const tests = {
+    'splits the elements': (x) => x % 3 === 0,
+    'gives numbers': (x) => x % 3,
+    'always holds': (x) => x !== 0.5,
+    'never holds': (x) => x === 0.5,
+    'gives a promise': async (x) => x > 0,
+  };
+  const downstreams = [
+    Collectors.counting(),
+    Collectors.averagingInt((x) => x),
+    Collectors.summingDouble((x) => x / 7),
+  ];
+
+  test.each(Object.keys(tests))('gives what toArray would hold, with a test that %s', async (name) => {
+    const sides = await outcomeOf(ints.collect(Collectors.partitioningBy(tests[name])));
+    for (const downstream of downstreams) {
+      const expected = sides instanceof Map ? [] : sides;
+      for (const [side, members] of sides instanceof Map ? sides : []) {
+        expected.push([side, await RemoteIntStream.from(members).collect(downstream)]);
+      }
+      const collector = Collectors.partitioningBy(tests[name], downstream);
+      const actual = await outcomeOf(ints.with({ executor, partitionSize: 50_001 }).collect(collector));
+      expect(entriesOf(actual)).toEqual(expected);
+    }
+  });
+});
+
+describe.each([
+  ['longs', ints.mapToLong((x) => BigInt(x % 70_000)), [2n ** 31n, -(2n ** 31n) - 1n, 2n ** 32n]],
+  ['doubles', ints.mapToDouble((x) => (x % 70_000) | 0), [-0, Number.NaN, 0.5, 2 ** 31]],
+])('distinct %s that are 32-bit integers but for one', (kind, stream, strangers) => {
+  test.each(strangers)('keeps first occurrences around %s', async (stranger) => {
+    const values = await stream.toArray();
+    [values[7], values[150_000], values[250_000]] = [values[1] - values[1], stranger, stranger];
+    const text = (x) => (Object.is(x, -0) ? '-0' : String(x));
+    const source = STREAMS[kind.slice(0, -1)].from(values);
+    for (const way of [source.sequential().with({ tier: 'js' }), source.with({ executor, partitionSize: 70_001 })]) {
+      expect(Array.from(await way.distinct().toArray(), text).join()).toBe(
+        [...new Set(Array.from(values, text))].join(),
+      );
+    }
   });
 });
 
@@ -119,4 +174,12 @@ test('an endless loop beyond a short-circuit is never waited for', async () => {
 test.each(['sum', 'variance', 'summaryStatistics', 'toArray'])('explain(%j) tells of SIMD', async (terminal) => {
   const { stages } = await ints.filter((x) => x % 3 === 0).explain(terminal);
   expect(stages.map(({ tier }) => tier)).toEqual(stages.map(() => 'simd'));
+});
+
+test.each([
+  ['labels', Collectors.groupingBy((x) => (x < 0 ? 'early' : 'late'), Collectors.counting())],
+  ['bigints', Collectors.groupingBy((x) => BigInt(x % 9), Collectors.counting())],
+  ['a test', Collectors.partitioningBy((x) => x % 2 === 0, Collectors.counting())],
+])('counting by %s runs in SIMD', async (_name, collector) => {
+  expect((await ints.explain('collect', collector)).stages.at(-1).tier).toBe('simd');
 });

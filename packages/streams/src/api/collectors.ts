@@ -68,11 +68,9 @@ function partitioningBy<T, R>(
 ): Collector<T, Map<boolean, R>>;
 function partitioningBy(predicate: AnyFunction, downstream?: unknown): Collector<unknown, unknown> {
   const op = 'partitioningBy';
-  const sides = partition(op, {
-    lambdas: [checkFunction(op, 'predicate', predicate)],
-    children: downstreamOf(op, downstream),
-  });
-  return collectorOf(then(sides, ([failed, passed]) => new Map().set(false, failed).set(true, passed)));
+  return collectorOf(
+    partition(op, { lambdas: [checkFunction(op, 'predicate', predicate)], children: downstreamOf(op, downstream) }),
+  );
 }
 
 function reducingBy<T>(operator: (acc: T, element: T) => T): Collector<T, T | undefined>;

@@ -45,7 +45,7 @@ export const tee = defineCollector('tee', {
   }),
 });
 
-/** Finishes as a pair: the result for the elements that fail the test, and for those that pass. */
+/** Has a state for the elements that fail the test, and one for those that pass. */
 export const partition = defineCollector('partition', {
   accumulator: ({ op, lambdas: [test] }, [child]) => ({
     ...sideBySide([child, child]),
@@ -54,5 +54,6 @@ export const partition = defineCollector('partition', {
       states[side] = child.add(states[side], element);
       return states;
     },
+    finish: ([failed, passed]: unknown[]) => new Map().set(false, child.finish(failed)).set(true, child.finish(passed)),
   }),
 });

@@ -56,10 +56,11 @@ const collect: (args: CollectArgs) => Terminal = defineTerminal('collect', (args
 export function collecting(op: string, kind: KindName, recipe: Recipe): Terminal {
   if (recipe.type === 'counting') return count({ op, kind });
   const [child] = recipe.children;
-  if (recipe.type === 'grouping' && (child.type === 'counting' || child.type === 'tallying')) {
+  const isTest = recipe.type === 'partition';
+  if ((isTest || recipe.type === 'grouping') && (child.type === 'counting' || child.type === 'tallying')) {
     const settings = child.settings as TallySettings | undefined;
     const measure = settings && { ...settings, op: child.op, mapper: child.lambdas[0] };
-    return groupTotals({ op, kind, classifier: recipe.lambdas[0], measure });
+    return groupTotals({ op, kind, classifier: { fn: recipe.lambdas[0], isTest }, measure });
   }
   return collect({ op, kind, recipe, isPartial: false });
 }

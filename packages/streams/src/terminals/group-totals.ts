@@ -1,17 +1,18 @@
 import type { AnyFunction, TypedArray } from '@fanfold/workers/internal';
 import type { TallySettings } from '../collectors/summaries.ts';
 import type { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
-import type { Mapping } from '../compile/wasm/kernel.ts';
-import { KeyIndex } from '../containers/key-index.ts';
+import type { Classifier, Mapping } from '../compile/wasm/kernel.ts';
+import { type KeyCoding, KeyIndex } from '../containers/key-index.ts';
 import { type Flow, GO } from '../execute/caller/fiber.ts';
 import { read } from '../numbers/summary.ts';
+import { tallyOf } from '../numbers/tally.ts';
 import { TallyTable } from '../numbers/tally-table.ts';
 import { kinds } from '../plan/kind.ts';
-import { settled } from '../plan/results.ts';
+import { holds, settled } from '../plan/results.ts';
 import { defineTerminal, type Folder, type TerminalArgs } from './terminal.ts';
 
 interface GroupTotalsArgs extends TerminalArgs {
-  readonly classifier: AnyFunction;
+  readonly classifier: Classifier;
   /** What is totalled in each group. Without it the groups are counted. */
   readonly measure: (TallySettings & { readonly op: string; readonly mapper: AnyFunction }) | undefined;
 }
@@ -24,9 +25,11 @@ interface GroupsPart {
 
 class GroupTotals implements Folder {
   private readonly args: GroupTotalsArgs;
-  private readonly index = new KeyIndex('groupingBy');
+  private index = new KeyIndex('groupingBy');
   private readonly table: TallyTable | undefined;
   private dense: DenseGroups | undefined;
+  /** Once the keys have been too far apart for it, `dense` is given their slots instead. */
+  private hasFarKeys = false;
   private counts = new Float64Array(16);
   /** The slots with a count, in the order first seen. */
   private touched: number[] = [];
@@ -37,9 +40,10 @@ class GroupTotals implements Folder {
     this.table = args.measure && new TallyTable(args.measure.kind);
   }
 
-  equip(Groups: typeof DenseGroups): void {
+  equip(Groups: typeof DenseGroups, keyCoding: KeyCoding | undefined): void {
+    this.index = new KeyIndex('groupingBy', keyCoding);
     this.dense = new Groups(this.args.measure?.kind, (key, totals) => {
-      const slot = this.index.slotOfInt(key);
+      const slot = this.hasFarKeys ? key : this.index.slotOfCode(key);
       this.count(slot, totals.count);
       this.table?.addTotals(slot, totals);
     });
@@ -47,7 +51,8 @@ class GroupTotals implements Folder {
 
   readonly accept = (x: unknown): Flow => {
     const { classifier, measure } = this.args;
-    const key = settled(classifier(x), 'groupingBy');
+    const { fn } = classifier;
+    const key = classifier.isTest ? holds(fn(x), 'partitioningBy') : settled(fn(x), 'groupingBy');
     const value = measure && kinds[measure.kind].admit(measure.mapper(x), measure.op);
     this.dense?.flush();
     const slot = this.index.slotOf(key);
@@ -57,13 +62,12 @@ class GroupTotals implements Folder {
   };
 
   acceptColumns([keys, values]: readonly TypedArray[], count: number): Flow {
-    if (this.dense?.add(keys, values, count)) return GO;
-    if (this.slots.length < count) this.slots = new Int32Array(keys.length);
-    const { slots, index } = this;
-    for (let row = 0; row < count; row++) {
-      slots[row] = index.slotOfInt((keys as Int32Array)[row]);
-      this.count(slots[row], 1);
-    }
+    if (!this.hasFarKeys && this.dense?.add(keys, values, count)) return GO;
+    this.hasFarKeys = true;
+    const { index } = this;
+    const slots = this.slotsOf(keys as Int32Array, count);
+    if (this.dense?.add(slots, values, count)) return GO;
+    for (let row = 0; row < count; row++) this.count(slots[row], 1);
     this.table?.addAll(slots, values, count, index.keys.length);
     return GO;
   }
@@ -71,37 +75,46 @@ class GroupTotals implements Folder {
   take(): GroupsPart {
     this.dense?.flush();
     const { touched } = this;
-    const keys = touched.map((slot) => this.index.keys[slot]);
+    const keys = this.index.keysOf(touched);
     const counts = new Float64Array(touched.length);
     for (let at = 0; at < touched.length; at++) {
       counts[at] = this.counts[touched[at]];
       this.counts[touched[at]] = 0;
     }
     this.touched = [];
-    const areInts = keys.every((key) => typeof key === 'number' && (key | 0) === key);
-    return { keys: areInts ? new Int32Array(keys as number[]) : keys, counts, tallies: this.table?.take(touched) };
+    return { keys, counts, tallies: this.table?.take(touched) };
   }
 
   merge({ keys, counts, tallies }: GroupsPart): Flow {
     this.dense?.flush();
+    const slots = Array.isArray(keys) ? keys.map((key) => this.index.slotOf(key)) : this.slotsOf(keys, keys.length);
     for (let at = 0; at < keys.length; at++) {
-      const slot = this.index.slotOf(keys[at]);
-      this.count(slot, counts[at]);
-      this.table?.merge(slot, tallies as never, at);
+      this.count(slots[at], counts[at]);
+      this.table?.merge(slots[at], tallies as never, at);
     }
     return GO;
   }
 
   finish(): Map<unknown, unknown> {
     this.dense?.flush();
-    const { measure } = this.args;
+    const { classifier, measure } = this.args;
     const groups = new Map<unknown, unknown>();
+    for (const side of classifier.isTest ? [false, true] : []) {
+      groups.set(side, measure ? read(measure.reading, tallyOf(measure.kind), measure.kind) : 0);
+    }
     for (const slot of this.touched) {
       const count = this.counts[slot];
       const tally = this.table?.tally(slot, count);
       groups.set(this.index.keys[slot], measure && tally ? read(measure.reading, tally, measure.kind) : count);
     }
     return groups;
+  }
+
+  /** Valid until it is next called. */
+  private slotsOf(codes: Int32Array, count: number): Int32Array {
+    if (this.slots.length < count) this.slots = new Int32Array(codes.length);
+    this.index.slotsOfCodes(codes, count, this.slots);
+    return this.slots;
   }
 
   private count(slot: number, more: number): void {
@@ -115,14 +128,13 @@ class GroupTotals implements Folder {
   }
 }
 
-/** `groupingBy` with counting, summing, averaging or summarizing, in typed tables. A kernel can make integer keys. */
+/** `groupingBy` or `partitioningBy` with counting, summing, averaging or summarizing, in typed tables. */
 export const groupTotals = defineTerminal('groupTotals', (args: GroupTotalsArgs) => {
   const { kind, classifier, measure } = args;
-  const columns: Mapping[] = [{ fn: classifier, to: 'int' }];
-  if (measure) columns.push({ fn: measure.mapper, to: measure.kind });
+  const columns: Mapping[] = measure ? [{ fn: measure.mapper, to: measure.kind }] : [];
   return {
-    kernel: kind === 'object' ? undefined : { outlet: { type: 'columns', columns } },
-    lambdas: () => columns.map(({ fn }) => ({ fn: fn as AnyFunction, roles: [kinds[kind].role] })),
+    kernel: kind === 'object' ? undefined : { outlet: { type: 'columns', key: classifier, columns } },
+    lambdas: () => [classifier, ...columns].map(({ fn }) => ({ fn: fn as AnyFunction, roles: [kinds[kind].role] })),
     start: () => new GroupTotals(args),
   };
 });

@@ -2,6 +2,7 @@ import type { AtomicHandle } from '@fanfold/atomics';
 import type { TypedArray } from '@fanfold/workers/internal';
 import type { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import type { KernelStage, Outlet, Totals } from '../compile/wasm/kernel.ts';
+import type { KeyCoding } from '../containers/key-index.ts';
 import type { Block } from '../containers/seen-set.ts';
 import type { ChainEnd } from '../execute/caller/chain.ts';
 import type { Fiber, Flow, Sink } from '../execute/caller/fiber.ts';
@@ -26,8 +27,8 @@ export interface Folder<Result = unknown> {
   merge?(partial: never): Flow;
   finish(): Result;
 
-  /** Is given the class that totals columns in WebAssembly, which a terminal must load without. */
-  equip?(Groups: typeof DenseGroups): void;
+  /** Is given the class that totals columns in WebAssembly, which a terminal must load without. It comes first. */
+  equip?(Groups: typeof DenseGroups, keyCoding: KeyCoding | undefined): void;
   /** Takes a kernel's totals, where the terminal's outlet is `totals`. */
   acceptTotals?(totals: Totals): void;
   /** Takes the first `count` rows of a kernel's columns, which it may overwrite but not keep. */

@@ -1,4 +1,5 @@
 import type { TypedArray } from '@fanfold/workers/internal';
+import type { KeyCoding } from '../../containers/key-index.ts';
 import type { Graph, Numeric } from './graph.ts';
 
 /** Where one of a graph's inputs is. */
@@ -17,6 +18,8 @@ export interface KernelCode {
   /** The captured numbers. */
   readonly parameters: readonly Numeric[];
   readonly origins: readonly Origin[];
+  /** What the first column's codes stand for, where it has keys. */
+  readonly keyCoding?: KeyCoding | undefined;
 }
 
 export interface Kernel {

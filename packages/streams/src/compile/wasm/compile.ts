@@ -1,10 +1,9 @@
 import { arithmeticText, BoundedCache, withClosureCache } from '@fanfold/workers/internal';
 import type { Kernel } from './code.ts';
 import { hasSimd } from './encode/module.ts';
-import type { Graph } from './graph.ts';
 import type { Compilation, KernelRequest, Setback } from './kernel.ts';
 import { Flow } from './read/flow.ts';
-import { readOutlet, readSource, readStage } from './read/pipeline.ts';
+import { type ReadOutlet, readOutlet, readSource, readStage } from './read/pipeline.ts';
 import { Unsupported } from './read/unsupported.ts';
 import { canPlace } from './run/placement.ts';
 
@@ -13,7 +12,7 @@ export type { Kernel } from './code.ts';
 const UNPLACEABLE =
   'looks values up in more data than can be copied for a kernel; keep all that it looks up in one array from share()';
 
-function kernelOf({ graph: builder, inputs }: Flow, outlet: Pick<Graph, 'totals' | 'columns'>): Kernel {
+function kernelOf({ graph: builder, inputs }: Flow, { keyCoding, ...outlet }: ReadOutlet): Kernel {
   const wiring = { effects: builder.effects, inputs: inputs.inputs, kept: builder.when, ...outlet };
   const id = builder.fingerprint + JSON.stringify(wiring);
   const code = {
@@ -21,6 +20,7 @@ function kernelOf({ graph: builder, inputs }: Flow, outlet: Pick<Graph, 'totals'
     graph: { nodes: builder.nodes, ...wiring },
     parameters: builder.parameters,
     origins: inputs.origins,
+    keyCoding,
   };
   return { code, tables: inputs.tables };
 }

@@ -11,6 +11,12 @@ export interface Mapping {
   readonly seed?: number | bigint;
 }
 
+/** A lambda that gives an element's group. Of a test, only the truthiness counts. */
+export interface Classifier {
+  readonly fn: AnyFunction;
+  readonly isTest: boolean;
+}
+
 export type KernelStage =
   | ({ readonly type: 'map' } & Mapping)
   /** Keeps the elements for which the truthiness of `fn` equals `keep`. */
@@ -30,8 +36,8 @@ export type Outlet =
       readonly extremes?: boolean;
       readonly bits?: '&' | '|' | '^';
     }
-  /** Writes each mapping of them to a column, compacted and in order. */
-  | { readonly type: 'columns'; readonly columns: readonly Mapping[] };
+  /** Writes each mapping of them to a column, compacted and in order. Any `key` has the first, as 32-bit codes. */
+  | { readonly type: 'columns'; readonly key?: Classifier; readonly columns: readonly Mapping[] };
 
 export interface KernelRequest {
   /** The name of the source's typed array class, or 'range'. Its values enter a stream of `kind`, checked. */

@@ -23,7 +23,7 @@ export class TieredFolder {
   constructor({ kind, stages, terminal }: Segment, plan: KernelPlan | undefined, board?: unknown) {
     const fiber = new Fiber();
     this.folder = terminal.start(fiber, board as never);
-    if (plan) this.folder.equip?.(DenseGroups);
+    if (plan) this.folder.equip?.(DenseGroups, plan.kernel.code.keyCoding);
     this.#chain = new Chain(kind, stages, endOf(terminal, this.folder), fiber);
     this.#bind = plan && loadKernel(plan.kernel);
     this.#tail = plan && plan.covered <= stages.length ? this.#chain.tail(plan.covered) : undefined;

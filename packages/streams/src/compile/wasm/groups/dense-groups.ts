@@ -13,7 +13,8 @@ export type GroupSink = (key: number, totals: GroupTotals) => void;
 
 /** No count or sum can overflow within this many rows. */
 const MOST_HELD_ROWS = 2 ** 30;
-const MOST_CELL_BYTES = 4 * 2 ** 20;
+const MOST_SPILLS = 2 ** 18;
+const MOST_CELL_BYTES = 8 * 2 ** 20;
 const PAGE_BYTES = 65_536;
 const VALUE_ARRAYS = { int: Int32Array, long: BigInt64Array, double: Float64Array };
 
@@ -76,7 +77,7 @@ export class DenseGroups {
     extent(0, count);
     const [least, greatest] = [words[Layout.leastKey / 4], words[Layout.greatestKey / 4]];
     const isCovered = least >= this.#firstKey && greatest < this.#firstKey + this.#keyCount;
-    if (!isCovered || this.#rows > MOST_HELD_ROWS || this.#spillCount > MOST_KEYS) this.flush();
+    if (!isCovered || this.#rows > MOST_HELD_ROWS || this.#spillCount > MOST_SPILLS) this.flush();
     if (greatest - least >= this.#keyCount) return false;
     if (!isCovered) this.#firstKey = Math.ceil((least + greatest + 1 - this.#keyCount) / 2);
     table.user = this;

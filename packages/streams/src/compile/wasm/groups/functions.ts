@@ -6,7 +6,7 @@ import { MOST_ELEMENTS } from '../header.ts';
 import type { NumericKind } from '../kernel.ts';
 import { Routine } from '../lower/context.ts';
 
-export const MOST_KEYS = 2 ** 18;
+export const MOST_KEYS = 2 ** 20;
 
 /** Byte addresses. The lists hold 32-bit integers, and each has its length before it. */
 export const Layout = {

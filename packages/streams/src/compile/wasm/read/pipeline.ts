@@ -1,8 +1,11 @@
+import type { AnyFunction } from '@fanfold/workers/internal';
+import type { KeyCoding } from '../../../containers/key-index.ts';
 import { ARRAYS, type Graph, type Id, INT32, INT64, SAFE, type Total, UINT32 } from '../graph.ts';
-import type { KernelRequest, KernelStage, Mapping, NumericKind, Outlet } from '../kernel.ts';
+import type { Classifier, KernelRequest, KernelStage, Mapping, NumericKind, Outlet } from '../kernel.ts';
 import type { Builder } from './builder.ts';
 import { call } from './calls.ts';
 import type { Flow } from './flow.ts';
+import { type CodedKey, readKey } from './keys.ts';
 import { Unsupported } from './unsupported.ts';
 import { bigint, distribute, known, nodeOf, number, truthOf, typeOf, type Value } from './values.ts';
 
@@ -16,6 +19,10 @@ const GREATEST_SPLIT = 1e140;
 export interface Element {
   readonly kind: NumericKind;
   readonly id: Id;
+}
+
+export interface ReadOutlet extends Pick<Graph, 'totals' | 'columns'> {
+  readonly keyCoding?: KeyCoding | undefined;
 }
 
 function admit(graph: Builder, value: Value, kind: NumericKind): Element {
@@ -45,6 +52,20 @@ function applyMapping(flow: Flow, element: Element, { fn, to, seed }: Mapping): 
   return admit(flow.graph, to === 'double' ? number(flow.graph.toReal(element.id)) : value, to);
 }
 
+function applyTest(flow: Flow, element: Element, test: AnyFunction): Value {
+  const { graph } = flow;
+  return distribute(graph, call(flow, known(test), [valueOfElement(graph, element)], true), (one) => {
+    // It may be a promise, which is an error.
+    if (one.kind === 'known' && typeof one.value === 'object' && one.value) graph.refuse();
+    return truthOf(graph, one);
+  });
+}
+
+function applyClassifier(flow: Flow, element: Element, { fn, isTest }: Classifier): CodedKey {
+  const key = isTest ? applyTest(flow, element, fn) : call(flow, known(fn), [valueOfElement(flow.graph, element)]);
+  return readKey(flow.graph, key);
+}
+
 export function readSource({ graph, inputs }: Flow, { source, kind }: KernelRequest): Element {
   if (source in ARRAYS) return admit(graph, inputs.source(source), kind);
   if (source !== 'range') throw new Unsupported('reads an ordinary array; use a typed array, best from share()');
@@ -69,12 +90,7 @@ export function readStage(flow: Flow, element: Element, stage: KernelStage): Ele
   const { graph } = flow;
   if (stage.type === 'map') return applyMapping(flow, element, stage);
   if (stage.type === 'bin') return findBin(flow, element, stage.edges);
-  const result = distribute(graph, call(flow, known(stage.fn), [valueOfElement(graph, element)], true), (one) => {
-    // It may be a promise, which is an error.
-    if (one.kind === 'known' && typeof one.value === 'object' && one.value) graph.refuse();
-    return truthOf(graph, one);
-  });
-  const holds = nodeOf(graph, result);
+  const holds = nodeOf(graph, applyTest(flow, element, stage.fn));
   if (stage.type === 'require') {
     graph.refuse(graph.not(holds));
   } else {
@@ -109,13 +125,15 @@ function squaresOf(graph: Builder, { kind, id }: Element): Total[] {
   return [square, terms.reduce((a, b) => graph.op('add', a, b))].map((node) => ({ field, node }));
 }
 
-export function readOutlet(flow: Flow, element: Element, outlet: Outlet): Pick<Graph, 'totals' | 'columns'> {
+export function readOutlet(flow: Flow, element: Element, outlet: Outlet): ReadOutlet {
   if (outlet.type === 'columns') {
+    const key = outlet.key && applyClassifier(flow, element, outlet.key);
     const columns = outlet.columns.map((mapping) => ({
       node: applyMapping(flow, element, mapping).id,
       array: COLUMN_ARRAYS[mapping.to],
     }));
-    return { totals: [], columns };
+    if (key) columns.unshift({ node: key.id, array: COLUMN_ARRAYS.int });
+    return { totals: [], columns, keyCoding: key?.coding };
   }
   const totals = outlet.squares ? squaresOf(flow.graph, element) : [];
   if (outlet.sum) totals.push({ field: 'sum', node: element.id });
