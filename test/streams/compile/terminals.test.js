@@ -148,6 +148,11 @@ describe.each([
     expect(actual.join()).toBe([...new Set(await keys.toArray())].join());
   });
 
+  test.each([1, 10, 1000])('sorted().limit(%i) is the start of the sorted array', async (limit) => {
+    const least = await stream.with({ executor, partitionSize: 70_001 }).sorted().limit(limit).toArray();
+    expect([...least]).toEqual([...(await stream.toArray()).sort().subarray(0, limit)]);
+  });
+
   test('each quantile is that of the sorted array', async () => {
     const sorted = (await stream.toArray()).slice().sort();
     for (const rank of [0, (length - 1) / 2, length - 1]) {
@@ -155,6 +160,15 @@ describe.each([
       expect(await onWorkers.quantiles([rank / (length - 1)])).toEqual([Number(sorted[rank])]);
     }
   });
+});
+
+test.each([
+  ['a late -0 before zeros', 0, -0],
+  ['a late number before NaNs', Number.NaN, 5],
+])('sorted().limit() puts %s', async (_name, usual, late) => {
+  const stream = RemoteDoubleStream.from(new Float64Array(length).fill(usual).with(length - 5, late));
+  const least = await stream.with({ executor, partitionSize: 70_001 }).sorted().limit(2).toArray();
+  expect([...least]).toEqual([late, usual]);
 });
 
 test('one NaN makes the median NaN', async () => {

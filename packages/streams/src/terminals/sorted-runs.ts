@@ -1,10 +1,10 @@
-import type { AnyFunction } from '@fanfold/workers/internal';
+import type { AnyFunction, TypedArray } from '@fanfold/workers/internal';
 import { ElementBuffer } from '../containers/element-buffer.ts';
 import type { Block } from '../containers/seen-set.ts';
 import { complete, type Flow, GO } from '../execute/caller/fiber.ts';
 import { comparisonOf } from '../order/comparison.ts';
 import { sortHere } from '../order/merge-sort.ts';
-import { defineTerminal, type TerminalArgs } from './terminal.ts';
+import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts';
 
 interface SortedRunsArgs extends TerminalArgs {
   readonly comparator: AnyFunction | undefined;
@@ -12,10 +12,19 @@ interface SortedRunsArgs extends TerminalArgs {
   readonly keep: number;
 }
 
+/** The first index from `start` whose value may sort before `bar`. */
+function skipLate(values: TypedArray, start: number, end: number, bar: number | bigint, isTieLate: boolean): number {
+  let index = start;
+  if (isTieLate) while (index < end && values[index] >= bar) index++;
+  else while (index < end && values[index] > bar) index++;
+  return index;
+}
+
 /** Gathers the input of `sorted` as runs that workers have sorted, dropping what cannot be among the first `keep`. */
 export const sortedRuns = defineTerminal('sortedRuns', ({ op, kind, comparator, keep }: SortedRunsArgs) => ({
   keepsAll: true,
   isBulky: keep === Infinity,
+  kernel: elementsOutlet(kind),
   lambdas: () => (comparator ? [{ fn: comparator, roles: ['element', 'element'] }] : []),
   start() {
     const compare = comparisonOf(op, kind, comparator);
@@ -36,6 +45,15 @@ export const sortedRuns = defineTerminal('sortedRuns', ({ op, kind, comparator, 
     };
     return {
       accept,
+      acceptColumns([column], count) {
+        for (let index = 0; index < count; index++) {
+          // -0 sorts before 0, though they compare as equal.
+          const isTieLate = kind !== 'double' || !Object.is(bar?.element, 0);
+          if (bar) index = skipLate(column, index, count, bar.element as number | bigint, isTieLate);
+          if (index < count) accept(column[index]);
+        }
+        return GO;
+      },
       take() {
         try {
           sort();
