@@ -171,6 +171,17 @@ test.each([
   expect([...least]).toEqual([late, usual]);
 });
 
+test.each([
+  ['known', (stream) => stream],
+  ['unknown', (stream) => stream.filter((x) => x >= 0)],
+])('millions of values, whose number is %s, are gathered whole for ordering', async (_name, narrowed) => {
+  const count = 2 ** 21 + 1;
+  const shuffled = narrowed(RemoteIntStream.range(0, count).map((i) => (i * 1009) % count)).with({ executor });
+  expect(await shuffled.median()).toBe(2 ** 20);
+  const sorted = await shuffled.sorted().toArray();
+  expect([sorted.length, sorted.every((value, at) => value === at)]).toEqual([count, true]);
+});
+
 test('one NaN makes the median NaN', async () => {
   expect(await RemoteDoubleStream.from(Float64Array.from(scrambled).with(77, Number.NaN)).median()).toBeNaN();
 });

@@ -14,10 +14,10 @@ export class ElementBuffer {
   private leastCapacity = 8;
 
   /** `op` is named if the elements outgrow memory. */
-  constructor(op: string, kind: KindName, capacity = 8) {
+  constructor(op: string, kind: KindName, capacity = 8, allocateFirst = allocate) {
     this.op = op;
     this.kind = kind;
-    this.values = kind === 'object' ? [] : allocate(op, kind, capacity);
+    this.values = kind === 'object' ? [] : allocateFirst(op, kind, capacity);
   }
 
   push(element: unknown): void {

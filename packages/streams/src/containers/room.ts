@@ -1,3 +1,4 @@
+import { sharedArray } from '@fanfold/workers';
 import { heapRoom, isPoolWorker, memoryRoom } from '@fanfold/workers/threads';
 import { type KindName, kinds, type NumericArray, type NumericArrayClass } from '../plan/kind.ts';
 
@@ -37,6 +38,11 @@ export function assertRoom(op: string, kind: KindName, count: number): void {
 export function allocate(op: string, kind: KindName, count: number): NumericArray {
   assertRoom(op, kind, count);
   return new (kinds[kind].array as NumericArrayClass)(count);
+}
+
+export function allocateShared(op: string, kind: KindName, count: number): NumericArray {
+  assertRoom(op, kind, count);
+  return sharedArray(kinds[kind].array as Int32ArrayConstructor, count);
 }
 
 /** Appends to an ordinary array, with a look at the heap now and then. */

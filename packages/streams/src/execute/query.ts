@@ -66,5 +66,10 @@ export function evaluate<Result>(course: Course, terminal: Terminal<Result>, run
 
 /** All of a numeric pipeline's elements, for `op` to read. It may be the source's own array. */
 export function gatherNumbers(course: Course, op: string, run: Run): Steps<NumericArray> {
-  return runPhases(course, toArray({ op, kind: kindOf(course) }), run, true) as Steps<NumericArray>;
+  return runPhases(
+    course,
+    toArray({ op, kind: kindOf(course), isForOrdering: true }),
+    run,
+    true,
+  ) as Steps<NumericArray>;
 }

@@ -1,9 +1,9 @@
-import { share, sharedArray } from '@fanfold/workers';
+import { share } from '@fanfold/workers';
 import { isShared, type Scheduler, toWire } from '@fanfold/workers/threads';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
-import { allocate, assertRoom } from '../containers/room.ts';
+import { allocate, allocateShared } from '../containers/room.ts';
 import type { Steps } from '../execute/caller/fiber.ts';
-import { kinds, type NumericArray } from '../plan/kind.ts';
+import type { NumericArray } from '../plan/kind.ts';
 import { mapViews, type Pass, type PassResult, runPass } from './passes.ts';
 import type { WirePass } from './program.ts';
 import source from './program.ts?embedded';
@@ -40,10 +40,7 @@ export function poolCrew(op: string, kind: NumericKind, scheduler: Scheduler): C
   const session = scheduler.open<undefined, WirePass, PassResult>({ name: 'order', source }, undefined);
   return {
     size: scheduler.size,
-    allocate(length) {
-      assertRoom(op, kind, length);
-      return sharedArray(kinds[kind].array as Int32ArrayConstructor, length);
-    },
+    allocate: (length) => allocateShared(op, kind, length),
     reach: (values) => (isShared(values) ? values : share(values)),
     *run(passes) {
       return (yield Promise.all(passes.map((pass) => session.call(mapViews(pass, toWire))))) as PassResult[];

@@ -25,7 +25,7 @@ export function livePart(pipeline: Course): Course {
 }
 
 function gathering({ op, to: kind, fn: comparator }: Stage, keep: number): Terminal {
-  if (kind !== 'object' && keep > MOST_KEPT_NUMBERS) return toArray({ op, kind });
+  if (kind !== 'object' && keep > MOST_KEPT_NUMBERS) return toArray({ op, kind, isForOrdering: true });
   return sortedRuns({ op, kind, comparator, keep });
 }
 

@@ -1,10 +1,19 @@
+import { canShareMemory } from '@fanfold/workers/threads';
 import { ElementBuffer } from '../containers/element-buffer.ts';
-import { assertRoom } from '../containers/room.ts';
+import { allocate, allocateShared, assertRoom } from '../containers/room.ts';
 import type { Block } from '../containers/seen-set.ts';
 import { type Flow, GO } from '../execute/caller/fiber.ts';
 import { defineTerminal, elementsOutlet, type TerminalArgs } from './terminal.ts';
 
-export const toArray = defineTerminal('toArray', ({ op, kind }: TerminalArgs) => ({
+interface ToArrayArgs extends TerminalArgs {
+  /** Whether a sort or a selection will read the array, and not the user. */
+  readonly isForOrdering?: boolean;
+}
+
+/** From this many numbers on, workers do the ordering, and would otherwise need a copy. */
+const LEAST_SHARED = 2 ** 21;
+
+export const toArray = defineTerminal('toArray', ({ op, kind, isForOrdering }: ToArrayArgs) => ({
   keepsAll: true,
   kernel: elementsOutlet(kind),
   start() {
@@ -13,6 +22,10 @@ export const toArray = defineTerminal('toArray', ({ op, kind }: TerminalArgs) =>
     const blocks: Block[] = [];
     let setAside = 0;
     let isSized = false;
+    const bufferFor = (count: number): ElementBuffer => {
+      const isShared = isForOrdering && canShareMemory && count >= LEAST_SHARED;
+      return new ElementBuffer(op, kind, count, isShared ? allocateShared : allocate);
+    };
     const acceptBlock = (block: Block): Flow => {
       buffer.pushAll(block);
       return GO;
@@ -26,7 +39,7 @@ export const toArray = defineTerminal('toArray', ({ op, kind }: TerminalArgs) =>
       acceptColumns: ([column], count) => acceptBlock(column.subarray(0, count) as Block),
       expect(count) {
         assertRoom(op, kind, count);
-        buffer = new ElementBuffer(op, kind, count);
+        buffer = bufferFor(count);
         isSized = true;
       },
       get weight() {
@@ -43,7 +56,7 @@ export const toArray = defineTerminal('toArray', ({ op, kind }: TerminalArgs) =>
       },
       finish(): Block {
         if (blocks.length === 0) return buffer.take();
-        const whole = new ElementBuffer(op, kind, setAside + buffer.length);
+        const whole = bufferFor(setAside + buffer.length);
         for (const block of [...blocks, buffer.view()]) whole.pushAll(block);
         return whole.take();
       },
