@@ -16,7 +16,24 @@ const program = ts.createProgram(
   },
 );
 const checker = program.getTypeChecker();
-const textOf = (type, flags = 0) => checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation | flags);
+
+/** TypeScript prints a union's members in the order in which it met them, which any change of the source may alter. */
+function withSortedUnions(typeText) {
+  const file = ts.createSourceFile('type.ts', `type T = ${typeText}`, ts.ScriptTarget.ESNext, true);
+  const print = (node) => {
+    if (ts.isUnionTypeNode(node)) return node.types.map(print).sort().join(' | ');
+    let [text, end] = ['', node.getStart()];
+    ts.forEachChild(node, (child) => {
+      text += file.text.slice(end, child.getStart()) + print(child);
+      end = child.end;
+    });
+    return text + file.text.slice(end, node.end);
+  };
+  return print(file.statements[0].type);
+}
+
+const textOf = (type, flags = 0) =>
+  withSortedUnions(checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation | flags));
 const isOurs = (node) => node.getSourceFile().fileName.startsWith(fromRoot('dist'));
 
 const isHidden = (node) => node && ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier;
