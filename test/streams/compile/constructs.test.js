@@ -187,3 +187,21 @@ describe('on long inputs', () => {
     expect(compareWithLoop(mapping(range, 'double', fn), range)).toMatchObject(wholly);
   });
 });
+
+describe('a test of a remainder is right around the first and last multiples', () => {
+  const divisors = [1, 2, 3, 6, 7, 8, 10, 641, 1000, 65_537, 3 * 2 ** 29, 2 ** 30, 2 ** 31 - 1];
+  test.each(divisors)('of %i', (divisor) => {
+    const multiples = [0, 1, 2, Math.floor(2 ** 31 / divisor), Math.floor(2 ** 32 / divisor)].map((m) => m * divisor);
+    const near = [...multiples, 2 ** 31].flatMap((x) => [x, -x]).flatMap((x) => [x - 2, x - 1, x, x + 1, x + 2, x + 5]);
+    const signed = Int32Array.from(near);
+    for (const wanted of new Set([0, 1, 5, -1, divisor - 1, divisor])) {
+      const written = new Function(`return (x) => +(x % ${divisor} === ${wanted})`)();
+      const captured = new Function('d', `return (x) => +(x % d === ${wanted})`)(divisor);
+      for (const slab of [signed, signed.filter((x) => x >= 0)]) {
+        for (const fn of [written, captured]) {
+          expect(compareWithLoop(mapping(slab, 'int', fn), slab), String(fn)).toMatchObject(taken('simd'));
+        }
+      }
+    }
+  });
+});

@@ -7,6 +7,7 @@ import { exponentOf } from './division.ts';
 import { formOf, integerOf, lowBits } from './integers.ts';
 import { confine } from './overflow.ts';
 import { convert, realOf } from './reals.ts';
+import { hasRemainder } from './remainders.ts';
 
 /** Lowers what follows, to the end of the scope, as if a boolean node were true. */
 export function assume(cx: Context, id: Id): void {
@@ -57,6 +58,8 @@ function isFalsy(cx: Context, id: Id, when: Id): Mask {
 export function isZero(cx: Context, id: Id, when: Id): Mask {
   const { machine } = cx;
   if (!holds(cx.ranges[id], 0)) return false;
+  const isMultiple = hasRemainder(cx, id, 0);
+  if (isMultiple !== undefined) return isMultiple;
   const { op, args } = cx.node(id);
   // Whether a remainder by a power of two is zero does not depend on the sign.
   const exponent = op === 'rem' && isExact(cx.ranges[args[0]]) ? exponentOf(cx, args[1]) : undefined;
@@ -74,6 +77,8 @@ function compare(cx: Context, { op, args, when }: Node): Mask {
   if (op !== 'eq' && a.hi < b.lo && !a.mayBeNaN && !b.mayBeNaN) return true;
   if (isExact(a) && isExact(b)) {
     if (op === 'eq' && b.lo >= 0 && b.hi <= 0) return isZero(cx, args[0], when);
+    const isRemainder = op === 'eq' && b.lo === b.hi ? hasRemainder(cx, args[0], Number(b.lo)) : undefined;
+    if (isRemainder !== undefined) return isRemainder;
     const form = formOf(cx, ...args);
     const [left, right] = args.map((arg) => integerOf(cx, arg, form, when));
     return machine.compare(op === 'eq' ? op : `${op}_${form.sign}`, left, right);
