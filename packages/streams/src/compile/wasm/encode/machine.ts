@@ -140,4 +140,11 @@ export abstract class Machine {
   accumulate(name: string, accumulator: Reg, value: Reg): void {
     this.assign(accumulator, this.op(name, accumulator, value));
   }
+
+  /** The same where lanes may be mixed. A value in two parts is joined first, which keeps one register busy and not two. */
+  absorb(name: string, accumulator: Reg, value: Reg): void {
+    const part = ({ lane, parts }: Reg, at: number): Reg => ({ lane, parts: parts.map(() => parts[at]) });
+    const joined = value.parts.length === 1 ? value : this.op(name, part(value, 0), part(value, 1));
+    this.accumulate(name, part(accumulator, 0), joined);
+  }
 }

@@ -70,6 +70,8 @@ export class Context extends Routine {
   /** The position in the block at which this copy of the body works. */
   place = this.index;
   readonly #failures = new Map<number, Reg>();
+  /** What the copies of the body have contributed to each accumulator, where no branch can pass them by. */
+  #batch: Map<Reg, { readonly name: string; readonly value: Reg }> | undefined;
 
   constructor(graph: Graph, ranges: readonly Range[], assumed: Assumptions) {
     super(assumed.isScalar);
@@ -116,6 +118,21 @@ export class Context extends Routine {
     return this.assembler.hoist(() => this.machine.spread(this.derivedScalar(node, lane, name, derive)));
   }
 
+  /** Folds `value` into `accumulator`, by an operation whose order does not matter. */
+  contribute(name: string, accumulator: Reg, value: Reg): void {
+    const earlier = this.#batch?.get(accumulator)?.value;
+    if (!this.#batch) this.machine.absorb(name, accumulator, value);
+    else this.#batch.set(accumulator, { name, value: earlier ? this.machine.op(name, earlier, value) : value });
+  }
+
+  /** Updates each accumulator once for all that `write` contributes, since a pass must wait for the last one's updates. */
+  batching(write: () => void): void {
+    this.#batch = new Map();
+    write();
+    for (const [accumulator, { name, value }] of this.#batch) this.machine.absorb(name, accumulator, value);
+    this.#batch = undefined;
+  }
+
   /** Makes the step give `status` if any lane of `mask` is true. */
   fail(status: number, mask: Mask): void {
     const { machine } = this;
@@ -127,7 +144,7 @@ export class Context extends Routine {
     }
     const failures = this.#failures.get(status) ?? machine.accumulator('i32', 0);
     this.#failures.set(status, failures);
-    machine.accumulate('or', failures, machine.storable(mask));
+    this.contribute('or', failures, machine.storable(mask));
   }
 
   returnIf(condition: Reg, status: number): void {

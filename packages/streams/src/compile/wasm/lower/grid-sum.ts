@@ -30,14 +30,15 @@ export function gridSum(routine: Routine, slot: number): { add(value: Reg): void
     skip: () => leave(machine.constant('f64', 0)),
     add(value) {
       const magnitude = machine.op('and', machine.op('reinterpret', value), machine.constant('i64', 2n ** 63n - 1n));
-      machine.accumulate('pmax', greatest, machine.op('reinterpret', magnitude));
+      // A NaN may hide a greater magnitude, but then the sum is NaN.
+      machine.absorb('pmax', greatest, machine.op('reinterpret', magnitude));
       let rest = value;
       for (const sum of sums) {
         const next = machine.op('add', sum, rest);
         rest = machine.op('sub', rest, machine.op('sub', next, sum));
         machine.assign(sum, next);
       }
-      machine.accumulate('or', leftoverBits, machine.op('reinterpret', rest));
+      machine.absorb('or', leftoverBits, machine.op('reinterpret', rest));
       leave(rest);
     },
     finish() {

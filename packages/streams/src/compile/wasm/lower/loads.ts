@@ -44,7 +44,7 @@ export class Guards {
     }
     const seen = this.#seen.get(index) ?? machine.accumulator(value.lane, 0);
     this.#seen.set(index, seen);
-    machine.accumulate('or', seen, bits);
+    cx.contribute('or', seen, bits);
   }
 
   finish(): void {

@@ -46,8 +46,8 @@ function integerSum(cx: Context, { node }: Total, slot: number): Reduction {
   const flush = (): void => {
     if (pending.length === 0) return;
     const value = pending.splice(0).reduce((a, b) => machine.op('add', a, b));
-    machine.accumulate('add', wrapped, isWidened ? machine.op(`extend_${form.sign}`, value) : value);
-    if (isPlaced) machine.accumulate('add', coarse, machine.shift(`shr_${form.sign}`, machine.op('high', value), 16));
+    cx.contribute('add', wrapped, isWidened ? machine.op(`extend_${form.sign}`, value) : value);
+    if (isPlaced) cx.contribute('add', coarse, machine.shift(`shr_${form.sign}`, machine.op('high', value), 16));
   };
   return {
     isShort: isPlaced,
@@ -79,7 +79,7 @@ function integerFold(cx: Context, { node }: Total, slot: number, names: readonly
       const value = integerOf(cx, node, form, cx.graph.kept);
       for (const { op, first, held } of folds) {
         const neutral = machine.like(value, first);
-        machine.accumulate(op, held, first === 0n ? machine.keep(kept, value) : machine.select(kept, value, neutral));
+        cx.contribute(op, held, first === 0n ? machine.keep(kept, value) : machine.select(kept, value, neutral));
       }
     },
     finish() {
@@ -98,8 +98,8 @@ function narrowExtremes(cx: Context, { node }: Total, slot: number): Reduction {
     add(kept) {
       const value = lowBits(cx, node, 'i32');
       const fromLow = lo === 0n ? value : machine.op('sub', value, machine.like(value, lo));
-      machine.accumulate('max_u', below, machine.keep(kept, machine.op('sub', machine.like(value, hi), value)));
-      machine.accumulate('max_u', above, machine.keep(kept, fromLow));
+      cx.contribute('max_u', below, machine.keep(kept, machine.op('sub', machine.like(value, hi), value)));
+      cx.contribute('max_u', above, machine.keep(kept, fromLow));
     },
     finish() {
       const min = scalar.op('sub', scalar.constant('i32', hi), cx.fold('max_u', below));
@@ -125,10 +125,10 @@ function realExtremes(cx: Context, { node }: Total, slot: number): Reduction {
       const filled = machine.op('or', bits, machine.keep(machine.not(kept), machine.like(bits, -1)));
       machine.accumulate('pmin', min, machine.op('reinterpret', filled));
       machine.accumulate('pmax', max, machine.op('reinterpret', filled));
-      machine.accumulate('or', some, machine.keep(kept, bits));
-      machine.accumulate('and', all, filled);
+      cx.contribute('or', some, machine.keep(kept, bits));
+      cx.contribute('and', all, filled);
       const isNotNumber = cx.ranges[node].mayBeNaN && machine.not(machine.compare('eq', value, value));
-      machine.accumulate('or', notNumbers, machine.storable(machine.both(kept, isNotNumber)));
+      cx.contribute('or', notNumbers, machine.storable(machine.both(kept, isNotNumber)));
     },
     finish() {
       const folds = [cx.fold('min', min), cx.fold('max', max), cx.fold('or', some), cx.fold('and', all)];

@@ -61,18 +61,19 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
     if (typeof kept === 'boolean' || machine.lanes === 1 || graph.columns.length > 0) {
       scalar.accumulate('add', count, machine.count(kept));
     } else {
-      machine.accumulate('add', countdown, machine.storable(kept));
+      cx.contribute('add', countdown, machine.storable(kept));
     }
   };
+  const pass = (offsets: readonly Reg[]): void => {
+    for (const offset of offsets) {
+      cx.place = scalar.op('add', index, offset);
+      if (isGated) for (const reduction of reductions) reduction.skip?.();
+      assembler.scope(() => effects.lower(graph.effects, outlet));
+    }
+    for (const reduction of reductions) reduction.flush?.();
+  };
   const sweep = (end: Reg, stride: number, offsets: readonly Reg[]): void =>
-    cx.sweep(end, stride, () => {
-      for (const offset of offsets) {
-        cx.place = scalar.op('add', index, offset);
-        if (isGated) for (const reduction of reductions) reduction.skip?.();
-        assembler.scope(() => effects.lower(graph.effects, outlet));
-      }
-      for (const reduction of reductions) reduction.flush?.();
-    });
+    cx.sweep(end, stride, () => (isGated || cx.hasLoops ? pass(offsets) : cx.batching(() => pass(offsets))));
   const whole = (value: number): Reg => scalar.constant('i32', value);
 
   if (!cx.hasLoops) {
