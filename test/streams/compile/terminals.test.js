@@ -182,6 +182,28 @@ test.each([
   expect([sorted.length, sorted.every((value, at) => value === at)]).toEqual([count, true]);
 });
 
+test.each([3, length])('sorted().toArray() of %i values is a plain array with a buffer of its own', async (count) => {
+  class Readings extends Int32Array {}
+  const values = new Readings(scrambled.subarray(0, count));
+  for (const source of [values, share(values)]) {
+    const stream = RemoteIntStream.from(source);
+    for (const way of [stream.sequential(), stream.with({ executor, partitionSize: 70_001 })]) {
+      const sorted = await way.sorted().toArray();
+      expect([sorted.constructor, sorted.buffer.constructor]).toEqual([Int32Array, ArrayBuffer]);
+      expect(new Int32Array(sorted.buffer).join()).toBe(values.toSorted().join());
+      expect(source.join()).toBe(scrambled.subarray(0, count).join());
+    }
+  }
+});
+
+test('the median of an ordinary array is that of its shared copy', async () => {
+  const medians = [scrambled, scrambled.slice()].map((values) =>
+    RemoteIntStream.from(values).with({ executor, partitionSize: 70_001 }).median(),
+  );
+  const middle = scrambled.toSorted()[(length - 1) / 2];
+  expect(await Promise.all(medians)).toEqual([middle, middle]);
+});
+
 test('one NaN makes the median NaN', async () => {
   expect(await RemoteDoubleStream.from(Float64Array.from(scrambled).with(77, Number.NaN)).median()).toBeNaN();
 });

@@ -1,7 +1,9 @@
 import { canShareMemory } from '@fanfold/workers/threads';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
+import { allocate } from '../containers/room.ts';
 import type { Block } from '../containers/seen-set.ts';
 import { comparisonOf } from '../order/comparison.ts';
+import { copiedTo } from '../order/copy-out.ts';
 import { type Crew, callerCrew, poolCrew } from '../order/crew.ts';
 import { sortHere } from '../order/merge-sort.ts';
 import { quantilesOf } from '../order/quantiles.ts';
@@ -30,10 +32,13 @@ function withCrew<T>(
   return closing(work(crew), () => crew.close());
 }
 
-/** The output of a `sorted` stage. An array of numbers is left as it is. */
-export function* sortGathered(values: Block, { op, to: kind, fn }: Stage, run: Run): Steps<Block> {
+/** The output of a `sorted` stage, fit for the user to keep if `isResult`. An array of numbers is left as it is. */
+export function* sortGathered(values: Block, { op, to: kind, fn }: Stage, run: Run, isResult: boolean): Steps<Block> {
   if (kind !== 'object') {
-    return yield* withCrew({ op, kind }, values.length, run, (crew) => sortNumbers(values as NumericArray, crew));
+    return yield* withCrew({ op, kind }, values.length, run, (crew) => {
+      const sorting = sortNumbers(values as NumericArray, crew);
+      return isResult && crew.sharesMemory ? copiedTo(allocate(op, kind, values.length), sorting) : sorting;
+    });
   }
   yield* sortHere(values, comparisonOf(op, kind, fn));
   return values;

@@ -54,7 +54,10 @@ function* runPhases(course: Course, terminal: Terminal, run: Run, mayBorrow: boo
     const result = borrowed ?? (yield* runPhase(phase, run, open.bind(undefined, source, phase, run)));
     run.finishSource();
     if (!sorting) return result;
-    const slab = yield* (yield* ordering()).sortGathered(result as NumericArray, sorting, run);
+    const isResult =
+      !mayBorrow && terminal.name === 'toArray' && next === phases.length - 1 && phases[next].stages.length === 0;
+    const slab = yield* (yield* ordering()).sortGathered(result as NumericArray, sorting, run, isResult);
+    if (isResult) return slab;
     phase = { ...phases[next], source: { kind: sorting.to, type: 'slab', slab } };
   }
 }

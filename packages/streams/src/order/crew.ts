@@ -11,27 +11,32 @@ import source from './program.ts?embedded';
 /** The threads that run the passes of a sort or a selection. */
 export interface Crew {
   readonly size: number;
+  readonly sharesMemory: boolean;
   /** An array that the crew can write. */
   allocate(length: number): NumericArray;
   /** `values`, or a copy, where the crew can read them. */
   reach(values: NumericArray): NumericArray;
+  /** Passes over values that the crew cannot read run on the calling thread. */
   run(passes: readonly Pass[]): Steps<PassResult[]>;
   close(): void;
+}
+
+function* runHere(passes: readonly Pass[]): Steps<PassResult[]> {
+  const results: PassResult[] = [];
+  for (const pass of passes) {
+    results.push(runPass(pass));
+    yield;
+  }
+  return results;
 }
 
 export function callerCrew(op: string, kind: NumericKind): Crew {
   return {
     size: 1,
+    sharesMemory: false,
     allocate: (length) => allocate(op, kind, length),
     reach: (values) => values,
-    *run(passes) {
-      const results: PassResult[] = [];
-      for (const pass of passes) {
-        results.push(runPass(pass));
-        yield;
-      }
-      return results;
-    },
+    run: runHere,
     close() {},
   };
 }
@@ -40,9 +45,11 @@ export function poolCrew(op: string, kind: NumericKind, scheduler: Scheduler): C
   const session = scheduler.open<undefined, WirePass, PassResult>({ name: 'order', source }, undefined);
   return {
     size: scheduler.size,
+    sharesMemory: true,
     allocate: (length) => allocateShared(op, kind, length),
     reach: (values) => (isShared(values) ? values : share(values)),
     *run(passes) {
+      if (!passes.every(({ values }) => isShared(values))) return yield* runHere(passes);
       return (yield Promise.all(passes.map((pass) => session.call(mapViews(pass, toWire))))) as PassResult[];
     },
     close: () => void session.close(),

@@ -23,15 +23,15 @@ function* select(values: NumericArray, ranks: readonly number[], crew: Crew): St
     const sorted = values.slice().sort();
     return ranks.map((rank) => (Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[rank]));
   }
-  const reached = crew.reach(values);
-  const band = yield* bandAround(reached, ranks, crew);
+  // Sieving an ordinary array where it is takes less time than copying it for workers.
+  const band = yield* bandAround(values, ranks, crew);
   if (band)
     return yield* select(
       band.members,
       ranks.map((rank) => rank - band.below),
       crew,
     );
-  const census = yield* takeCensus(reached, crew);
+  const census = yield* takeCensus(crew.reach(values), crew);
   if (typedArrayName(values) === 'Float64Array' && spansNaN(census.bounds)) return ranks.map(() => Number.NaN);
   if (census.digits.buckets === 1) return ranks.map(() => values[0]);
 

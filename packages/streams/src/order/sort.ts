@@ -47,8 +47,11 @@ function moveNaNsLast(sorted: NumericArray): void {
 
 /** A sorted copy of `values`, by parallel radix sort. */
 export function* sortNumbers(values: NumericArray, crew: Crew): Steps<NumericArray> {
-  if (values.length <= FEW_ELEMENTS) return values.slice().sort();
   const sorted = crew.allocate(values.length);
+  if (values.length <= FEW_ELEMENTS) {
+    sorted.set(values as never);
+    return sorted.sort();
+  }
   yield* sortInto(crew.reach(values), sorted, crew);
   moveNaNsLast(sorted);
   return sorted;
