@@ -1,6 +1,7 @@
 const MOST_RUNS = 15;
 const LEAST_RUNS = 3;
 const BUDGET_MS = 1000;
+const WARM_UP_MS = 250;
 /** Work that takes this long is timed once. */
 const LONG_MS = 2500;
 
@@ -8,9 +9,11 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** The median time of `work` after one run to warm it, and its answer. Slow work gets fewer runs. */
+/** The median time of `work` after a round to warm it, and its answer. Slow work gets fewer runs. */
 export async function time(work) {
+  const warmAt = performance.now() + WARM_UP_MS;
   const answer = await work();
+  for (let runs = 1; runs < MOST_RUNS && performance.now() < warmAt; runs++) await work();
   const times = [];
   let spent = 0;
   do {

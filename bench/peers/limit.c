@@ -51,7 +51,7 @@ static int rising(const void *a, const void *b) { return (*(double *)a > *(doubl
 
 static void report(const char *key, void (*work)(void)) {
   double times[RUNS];
-  work();
+  for (int run = 0; run < RUNS; run++) work();
   for (int run = 0; run < RUNS; run++) {
     double start = omp_get_wtime();
     work();

@@ -8,11 +8,14 @@ export async function polars(columns) {
   const long = (value) => pl.lit(value).cast(pl.Int64);
   // Its 32-bit sums wrap.
   const total = (expression) => expression.cast(pl.Int64).sum();
+  // Its streaming engine is many times quicker at reductions, and its other one where every value is kept.
+  const [streaming, inMemory] = [{ engine: 'streaming' }, { engine: 'in-memory' }];
   const row = (rows, ...results) =>
     rows
       .select(...results.map((result, at) => result.alias(`r${at}`)))
-      .collectSync()
+      .collectSync(streaming)
       .row(0);
+  const whole = (result) => frame.lazy().select(result).collectSync(inMemory);
   const where = (test) => frame.lazy().filter(test);
   return {
     queries: {
@@ -27,11 +30,11 @@ export async function polars(columns) {
           .lazy()
           .groupBy(ints.modulo(int(1000)).alias('key'))
           .agg(ints.count())
-          .collectSync()
+          .collectSync(streaming)
           .rows(),
-      distinct: () => row(frame.lazy(), ints.nUnique()),
-      sorted: () => frame.lazy().select(pl.col('wide').sort()).collectSync().getColumn('wide'),
-      median: () => row(frame.lazy(), ints.median()),
+      distinct: () => whole(ints.nUnique()).row(0),
+      sorted: () => whole(pl.col('wide').sort()).getColumn('wide'),
+      median: () => whole(ints.median()).row(0),
     },
   };
 }
