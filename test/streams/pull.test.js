@@ -1,4 +1,4 @@
-import { RemoteIntStream as Ints, RemoteLongStream as Longs, RemoteStream, Spliterator } from 'fanfold';
+import { createPool, RemoteIntStream as Ints, RemoteLongStream as Longs, RemoteStream, Spliterator } from 'fanfold';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { inProcess } from './fixtures/program.js';
@@ -163,4 +163,28 @@ test('a spliterator tells its characteristics, and does not split through a stat
       .spliterator()
       .estimateSize(),
   ).toBe(Infinity);
+});
+
+test('a consumer that waits holds the workers back, after a costly stretch too', async () => {
+  const executor = createPool({ size: 2 });
+  const uneven = (x) => {
+    let hash = x;
+    if (x >= 1e6 && x < 1_020_000)
+      for (let round = 0; round < 20_000; round++) hash = (Math.imul(hash, 31) + round) | 0;
+    return hash;
+  };
+  for (let run = 0; run < 3; run++) {
+    let [done, seen] = [0, 0];
+    const onProgress = (progress) => (done = progress.done);
+    for await (const batch of Ints.range(0, 2e9).with({ executor, onProgress }).map(uneven).batches()) {
+      seen += batch.length;
+      if (seen < 1_020_000) continue;
+      for (let before = -1; before < done && done < 1e8; await new Promise((resolve) => setTimeout(resolve, 100))) {
+        before = done;
+      }
+      break;
+    }
+    expect(done - seen).toBeLessThan(4e7);
+  }
+  await executor.close();
 });

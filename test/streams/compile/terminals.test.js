@@ -82,7 +82,23 @@ describe('groupingBy', () => {
   });
 });
 
+test('a sequential run over very many groups lets the event loop turn, and so can be aborted', async () => {
+  const controller = new AbortController();
+  const onProgress = ({ done }) => done > 1e6 && setImmediate(() => controller.abort());
+  const stream = RemoteIntStream.range(0, 2e9).sequential().with({ signal: controller.signal, onProgress });
+  const counting = stream.collect(Collectors.groupingBy((x) => x % 300_000, Collectors.counting()));
+  await expect(counting).rejects.toMatchObject({ name: 'AbortError' });
+});
+
 describe('partitioningBy', () => {
+  test('names the false side, if the sums of both are too large', async () => {
+    const collector = Collectors.partitioningBy(
+      (x) => x < 5e6,
+      Collectors.summingInt(() => 2e9),
+    );
+    await expect(RemoteIntStream.range(0, 11e6).collect(collector)).rejects.toThrow('The sum is 12000000000000000');
+  });
+
   const tests = {
     'splits the elements': (x) => x % 3 === 0,
     'gives numbers': (x) => x % 3,

@@ -54,5 +54,6 @@ export function* runPhase(phase: Phase, run: Run, open: () => Reader): Steps<unk
   const cursor = new Cursor(open());
   yield* closing(flow({ phase, run, folder, chain, cursor, meter: new Meter(run) }), () => cursor.reader.close());
   run.finishSource();
+  if (folder.conclude) yield* folder.conclude();
   return folder.finish();
 }

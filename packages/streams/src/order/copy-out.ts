@@ -1,7 +1,7 @@
 import { yieldToEventLoop } from '@fanfold/workers/threads';
+import { copyInto } from '../containers/copy.ts';
 import type { Steps } from '../execute/caller/fiber.ts';
 import type { NumericArray } from '../plan/kind.ts';
-import { PASS_ELEMENTS } from './buckets.ts';
 
 const PAGE_BYTES = 4096;
 /** So few take well under a millisecond, which is how long a worker's reply may then wait. */
@@ -28,9 +28,5 @@ export function* copiedTo(target: NumericArray, work: Steps<NumericArray>): Step
   } finally {
     progress.isOver = true;
   }
-  for (let start = 0; start < made.length; start += PASS_ELEMENTS) {
-    target.set(made.subarray(start, start + PASS_ELEMENTS) as never, start);
-    yield;
-  }
-  return target;
+  return yield* copyInto(target, made);
 }

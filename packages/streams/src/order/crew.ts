@@ -1,8 +1,8 @@
-import { share } from '@fanfold/workers';
 import { isShared, type Scheduler, toWire } from '@fanfold/workers/threads';
 import type { NumericKind } from '../compile/wasm/kernel.ts';
+import { copyInto } from '../containers/copy.ts';
 import { allocate, allocateShared } from '../containers/room.ts';
-import type { Steps } from '../execute/caller/fiber.ts';
+import { awaited, type Steps } from '../execute/caller/fiber.ts';
 import type { NumericArray } from '../plan/kind.ts';
 import { mapViews, type Pass, type PassResult, runPass } from './passes.ts';
 import type { WirePass } from './program.ts';
@@ -15,7 +15,7 @@ export interface Crew {
   /** An array that the crew can write. */
   allocate(length: number): NumericArray;
   /** `values`, or a copy, where the crew can read them. */
-  reach(values: NumericArray): NumericArray;
+  reach(values: NumericArray): Steps<NumericArray>;
   /** Passes over values that the crew cannot read run on the calling thread. */
   run(passes: readonly Pass[]): Steps<PassResult[]>;
   close(): void;
@@ -35,7 +35,7 @@ export function callerCrew(op: string, kind: NumericKind): Crew {
     size: 1,
     sharesMemory: false,
     allocate: (length) => allocate(op, kind, length),
-    reach: (values) => values,
+    reach: (values) => awaited(values),
     run: runHere,
     close() {},
   };
@@ -47,7 +47,7 @@ export function poolCrew(op: string, kind: NumericKind, scheduler: Scheduler): C
     size: scheduler.size,
     sharesMemory: true,
     allocate: (length) => allocateShared(op, kind, length),
-    reach: (values) => (isShared(values) ? values : share(values)),
+    reach: (values) => (isShared(values) ? awaited(values) : copyInto(allocateShared(op, kind, values.length), values)),
     *run(passes) {
       if (!passes.every(({ values }) => isShared(values))) return yield* runHere(passes);
       return (yield Promise.all(passes.map((pass) => session.call(mapViews(pass, toWire))))) as PassResult[];

@@ -31,7 +31,7 @@ function* select(values: NumericArray, ranks: readonly number[], crew: Crew): St
       ranks.map((rank) => rank - band.below),
       crew,
     );
-  const census = yield* takeCensus(crew.reach(values), crew);
+  const census = yield* takeCensus(yield* crew.reach(values), crew);
   if (typedArrayName(values) === 'Float64Array' && spansNaN(census.bounds)) return ranks.map(() => Number.NaN);
   if (census.digits.buckets === 1) return ranks.map(() => values[0]);
 

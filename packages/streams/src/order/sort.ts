@@ -1,3 +1,4 @@
+import { copyInto } from '../containers/copy.ts';
 import type { Steps } from '../execute/caller/fiber.ts';
 import type { NumericArray } from '../plan/kind.ts';
 import { PASS_ELEMENTS, takeCensus } from './buckets.ts';
@@ -24,9 +25,7 @@ function* sortInto(values: NumericArray, out: NumericArray, crew: Crew): Steps<v
     if (size > Math.max(share, PASS_ELEMENTS / 2)) {
       endPass();
       const bucket = out.subarray(end, end + size);
-      const copy = crew.allocate(size);
-      copy.set(bucket as never);
-      yield* sortInto(copy, bucket, crew);
+      yield* sortInto(yield* copyInto(crew.allocate(size), bucket), bucket, crew);
       start = end += size;
     } else {
       sizes.push(size);
@@ -52,7 +51,7 @@ export function* sortNumbers(values: NumericArray, crew: Crew): Steps<NumericArr
     sorted.set(values as never);
     return sorted.sort();
   }
-  yield* sortInto(crew.reach(values), sorted, crew);
+  yield* sortInto(yield* crew.reach(values), sorted, crew);
   moveNaNsLast(sorted);
   return sorted;
 }

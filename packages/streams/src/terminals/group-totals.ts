@@ -3,10 +3,10 @@ import type { TallySettings } from '../collectors/summaries.ts';
 import type { DenseGroups } from '../compile/wasm/groups/dense-groups.ts';
 import type { Classifier, Mapping } from '../compile/wasm/kernel.ts';
 import { type KeyCoding, KeyIndex } from '../containers/key-index.ts';
-import { type Flow, GO } from '../execute/caller/fiber.ts';
+import { type Fiber, type Flow, GO, type Steps } from '../execute/caller/fiber.ts';
 import { read } from '../numbers/summary.ts';
 import { tallyOf } from '../numbers/tally.ts';
-import { TallyTable } from '../numbers/tally-table.ts';
+import { type TakenTallies, TallyTable } from '../numbers/tally-table.ts';
 import { kinds } from '../plan/kind.ts';
 import { holds, settled } from '../plan/results.ts';
 import { defineTerminal, type Folder, type TerminalArgs } from './terminal.ts';
@@ -20,11 +20,22 @@ interface GroupTotalsArgs extends TerminalArgs {
 interface GroupsPart {
   readonly keys: Int32Array | unknown[];
   readonly counts: Float64Array;
-  readonly tallies: unknown;
+  readonly tallies: TakenTallies | undefined;
+}
+
+const GROUPS_PER_CHECKPOINT = 4096;
+/** Fewer are as quick to copy, and a thread that has once moved a buffer reads all its typed arrays more slowly. */
+const LEAST_MOVED_GROUPS = 2 ** 15;
+
+function movableArrays({ keys, counts, tallies }: GroupsPart): TypedArray[] | undefined {
+  if (Array.isArray(keys) || keys.length < LEAST_MOVED_GROUPS) return undefined;
+  return tallies ? [keys, counts, tallies.cells] : [keys, counts];
 }
 
 class GroupTotals implements Folder {
   private readonly args: GroupTotalsArgs;
+  private readonly fiber: Fiber;
+  private readonly groups = new Map<unknown, unknown>();
   private index = new KeyIndex('groupingBy');
   private readonly table: TallyTable | undefined;
   private dense: DenseGroups | undefined;
@@ -35,8 +46,9 @@ class GroupTotals implements Folder {
   private touched: number[] = [];
   private slots = new Int32Array(0);
 
-  constructor(args: GroupTotalsArgs) {
+  constructor(args: GroupTotalsArgs, fiber: Fiber) {
     this.args = args;
+    this.fiber = fiber;
     this.table = args.measure && new TallyTable(args.measure.kind);
   }
 
@@ -85,29 +97,49 @@ class GroupTotals implements Folder {
     return { keys, counts, tallies: this.table?.take(touched) };
   }
 
-  merge({ keys, counts, tallies }: GroupsPart): Flow {
+  merge(part: GroupsPart): Flow {
     this.dense?.flush();
-    const slots = Array.isArray(keys) ? keys.map((key) => this.index.slotOf(key)) : this.slotsOf(keys, keys.length);
-    for (let at = 0; at < keys.length; at++) {
-      this.count(slots[at], counts[at]);
-      this.table?.merge(slots[at], tallies as never, at);
+    return this.fiber.begin(this.merging(part));
+  }
+
+  *conclude(): Steps<void> {
+    this.dense?.flush();
+    const { groups, touched, index } = this;
+    const { classifier, measure } = this.args;
+    const resultOf = (slot: number | undefined): unknown => {
+      const count = slot === undefined ? 0 : this.counts[slot];
+      if (!measure) return count;
+      const tally = count > 0 ? this.table?.tally(slot as number, count) : undefined;
+      return read(measure.reading, tally ?? tallyOf(measure.kind), measure.kind);
+    };
+    if (classifier.isTest) {
+      for (const side of [false, true]) groups.set(side, resultOf(touched.find((slot) => index.keys[slot] === side)));
+      return;
+    }
+    for (const slot of touched) {
+      if (groups.set(index.keys[slot], resultOf(slot)).size % GROUPS_PER_CHECKPOINT === 0) yield;
+    }
+  }
+
+  finish(): Map<unknown, unknown> {
+    return this.groups;
+  }
+
+  private *merging(part: GroupsPart): Steps<Flow> {
+    for (let start = 0; start < part.keys.length; start += GROUPS_PER_CHECKPOINT) {
+      if (start > 0) yield;
+      this.mergeSome(part, start);
     }
     return GO;
   }
 
-  finish(): Map<unknown, unknown> {
-    this.dense?.flush();
-    const { classifier, measure } = this.args;
-    const groups = new Map<unknown, unknown>();
-    for (const side of classifier.isTest ? [false, true] : []) {
-      groups.set(side, measure ? read(measure.reading, tallyOf(measure.kind), measure.kind) : 0);
+  private mergeSome({ keys, counts, tallies }: GroupsPart, start: number): void {
+    const some = keys.slice(start, start + GROUPS_PER_CHECKPOINT);
+    const slots = Array.isArray(some) ? some.map((key) => this.index.slotOf(key)) : this.slotsOf(some, some.length);
+    for (let at = 0; at < some.length; at++) {
+      this.count(slots[at], counts[start + at]);
+      this.table?.merge(slots[at], tallies as TakenTallies, start + at);
     }
-    for (const slot of this.touched) {
-      const count = this.counts[slot];
-      const tally = this.table?.tally(slot, count);
-      groups.set(this.index.keys[slot], measure && tally ? read(measure.reading, tally, measure.kind) : count);
-    }
-    return groups;
   }
 
   /** Valid until it is next called. */
@@ -135,6 +167,8 @@ export const groupTotals = defineTerminal('groupTotals', (args: GroupTotalsArgs)
   return {
     kernel: kind === 'object' ? undefined : { outlet: { type: 'columns', key: classifier, columns } },
     lambdas: () => [classifier, ...columns].map(({ fn }) => ({ fn: fn as AnyFunction, roles: [kinds[kind].role] })),
-    start: () => new GroupTotals(args),
+    favoursLongPieces: true,
+    movableArrays,
+    start: (fiber) => new GroupTotals(args, fiber),
   };
 });

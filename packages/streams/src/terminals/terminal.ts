@@ -5,7 +5,7 @@ import type { KernelStage, Outlet, Totals } from '../compile/wasm/kernel.ts';
 import type { KeyCoding } from '../containers/key-index.ts';
 import type { Block } from '../containers/seen-set.ts';
 import type { ChainEnd } from '../execute/caller/chain.ts';
-import type { Fiber, Flow, Sink } from '../execute/caller/fiber.ts';
+import type { Fiber, Flow, Sink, Steps } from '../execute/caller/fiber.ts';
 import type { KindName } from '../plan/kind.ts';
 import type { LambdaUse } from '../plan/pipeline.ts';
 import type { shapeOfReducer } from './reducer-shape.ts';
@@ -24,7 +24,10 @@ export interface Folder<Result = unknown> {
   readonly accept: Sink;
   /** The result so far, as data that can travel. The folder goes on as if it had accepted nothing. */
   take?(): unknown;
+  /** Like `accept`, it may ask for a pause. */
   merge?(partial: never): Flow;
+  /** Does what would hold the thread for too long in `finish`, which follows it. */
+  conclude?(): Steps<void>;
   finish(): Result;
 
   /** Is given the class that totals columns in WebAssembly, which a terminal must load without. It comes first. */
@@ -68,11 +71,15 @@ export interface TerminalBehaviour<Result> {
   readonly kernel?: { readonly stages?: readonly KernelStage[]; readonly outlet: Outlet } | undefined;
   /** The terminal that workers run in this one's place, or why it has to be folded in order on the calling thread. */
   split?(context: SplitContext<Result>): Terminal | string;
+  /** The arrays to move and not copy, if a partial result has large ones, and nothing that a clone would alter. */
+  movableArrays?(partial: never): readonly TypedArray[] | undefined;
   readonly mayStop?: boolean;
   /** The most elements that it takes, where that is known. */
   readonly demand?: number;
   /** Its partial results grow with its input and are no typed arrays, so they are costly to carry. */
   readonly isBulky?: boolean;
+  /** A partial result may be costly, but hardly more so for more elements. */
+  readonly favoursLongPieces?: boolean;
   /** Its partial results may be merged in any order. */
   readonly isCommutative?: boolean;
   /** Its partial results are the elements themselves, which something consumes while the run goes on. */

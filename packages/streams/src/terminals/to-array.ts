@@ -54,12 +54,16 @@ export const toArray = defineTerminal('toArray', ({ op, kind, isForOrdering }: T
         blocks.push(block);
         return GO;
       },
-      finish(): Block {
-        if (blocks.length === 0) return buffer.take();
-        const whole = bufferFor(setAside + buffer.length);
-        for (const block of [...blocks, buffer.view()]) whole.pushAll(block);
-        return whole.take();
+      *conclude() {
+        if (blocks.length === 0) return;
+        blocks.push(buffer.view());
+        buffer = bufferFor(setAside + buffer.length);
+        for (const block of blocks) {
+          buffer.pushAll(block);
+          yield;
+        }
       },
+      finish: () => buffer.take(),
     };
   },
 }));

@@ -37,6 +37,7 @@ function* merging(branch: Branch, job: Job, segment: Segment, { chain, folder, p
       let flow = outcome === 'handback' ? REFUSED : GO;
       if (partial !== undefined) flow = folder.merge?.(partial as never) ?? GO;
       if (flow === REFUSED) flow = yield* walkSlab(piece.elements(piece), 0, piece.end - piece.start, chain, pace);
+      else if (flow & PAUSE) flow = yield* chain.fiber.resume(flow);
       if (flow !== GO || outcome === 'stop') return STOP;
       if (outcome === 'error') throw yield errorOf(piece, segment, fanOut);
     }

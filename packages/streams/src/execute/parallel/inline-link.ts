@@ -36,7 +36,7 @@ export class InlineLink implements Link {
       call: (order) => {
         const called = this.#turn.then(async () => {
           await this.#run.breathe();
-          const reply = await runner.call(elements, this.#isClosed ? { ...order, end: order.start } : order);
+          const reply = await runner.call(elements, order);
           this.elementMs = Math.min(reply.elementMs, this.elementMs ?? Infinity);
           return reply;
         });
@@ -54,7 +54,13 @@ export class InlineLink implements Link {
   #runnerFor(shape: string): Runner {
     const runner =
       this.#runners.get(shape) ??
-      new Runner({ ...this.#spec, plan: this.planFor(shape), isCancelled: undefined, width: 1 });
+      new Runner({
+        ...this.#spec,
+        plan: this.planFor(shape),
+        isCancelled: { get: () => this.#isClosed },
+        breathe: () => this.#run.breathe(),
+        width: 1,
+      });
     this.#runners.set(shape, runner);
     return runner;
   }

@@ -1,4 +1,3 @@
-import type { LocalAtomicBoolean } from '@fanfold/atomics';
 import type { KernelPlan, Segment } from '../../compile/tiers.ts';
 import type { Slab } from '../../plan/slab.ts';
 import { drive, GO, type Steps } from '../caller/fiber.ts';
@@ -12,9 +11,9 @@ const CALL_MS = 20;
 const EAGER_SHARE = 0.1;
 /** One element that takes this long before a short-circuit may hold an endless inner stream. */
 const ENDLESS_MS = 250;
-/** Where a partial result is costly to make, as with many groups, a piece runs this many times as long, up to a limit. */
-const WORK_PER_TAKE = 16;
-const LONGEST_PIECE_MS = 250;
+/** Where a partial result is costly, a piece runs this many times as long, and the fewer times if others would wait long. */
+const WORK_PER_TAKE = { ample: 16, least: 3 };
+const LONG_WAIT_MS = 250;
 const STRIDES_PER_CLAIM = 16;
 /** The most elements that one reply carries, unless a single element expands to more. */
 const MOST_CARRIED = 262_144;
@@ -27,7 +26,9 @@ export interface RunnerSetup {
   readonly settings: JobSettings;
   readonly plan: KernelPlan | undefined;
   readonly board: unknown;
-  readonly isCancelled: LocalAtomicBoolean | undefined;
+  readonly isCancelled: { get(): boolean } | undefined;
+  /** On the calling thread, gives a turn of the event loop when one is due. */
+  readonly breathe?: () => Promise<void> | undefined;
   /** How many threads share the slabs. */
   readonly width: number;
 }
@@ -43,7 +44,7 @@ export class Runner {
   #startedAt = 0;
   #carried = 0;
   #position = 0;
-  /** How long the last partial result took to make, unless that grows with the piece. */
+  /** How long the last partial result took to make, where longer pieces would repay that. */
   #takeMs = 0;
 
   constructor(setup: RunnerSetup) {
@@ -119,6 +120,11 @@ export class Runner {
       now = performance.now();
       this.#stride.learn(to - from, now - before);
       if (to === end || this.#isDue(tiers, now)) return { start, end: to, outcome: 'done' };
+      const turn = this.#takeMs > 0 ? this.#setup.breathe?.() : undefined;
+      if (turn) {
+        yield turn;
+        now = performance.now();
+      }
     }
   }
 
@@ -140,18 +146,21 @@ export class Runner {
   #take(tiers: TieredFolder): unknown {
     const startedAt = performance.now();
     const partial = tiers.take();
-    if (tiers.folder.weight === undefined) this.#takeMs = performance.now() - startedAt;
+    if (this.#setup.segment.terminal.favoursLongPieces) this.#takeMs = performance.now() - startedAt;
     return partial;
   }
 
   get #worthwhileMs(): number {
-    return Math.min(WORK_PER_TAKE * this.#takeMs, LONGEST_PIECE_MS);
+    const ampleMs = WORK_PER_TAKE.ample * this.#takeMs;
+    return this.#setup.breathe
+      ? ampleMs
+      : Math.min(ampleMs, Math.max(LONG_WAIT_MS, WORK_PER_TAKE.least * this.#takeMs));
   }
 
   /** The elements that repay a partial result. Only a thread's `share` of the rest can make them fewer, to a point. */
   #worthTaking(share: number): number {
     const { elementMs } = this.#stride;
-    if (elementMs === 0 || this.#setup.segment.terminal.isCommutative) return 0;
+    if (elementMs === 0) return 0;
     return Math.min(this.#worthwhileMs / elementMs, Math.max(share, (2 * this.#takeMs) / elementMs));
   }
 

@@ -13,7 +13,7 @@ import {
 } from '@fanfold/workers/internal';
 import type { Slab } from '../../plan/slab.ts';
 import { unreturnable } from '../../plan/strict.ts';
-import { reviveTerminal } from '../../terminals/terminal.ts';
+import { reviveTerminal, type Terminal } from '../../terminals/terminal.ts';
 import type { Piece } from './link.ts';
 import type { Carried, Setup, WireOrder, WireReply, WireSlab, Work } from './protocol.ts';
 import { Runner } from './runner.ts';
@@ -23,11 +23,12 @@ function slabFrom(wire: WireSlab, inbox: Inbox): Slab {
   return 'shared' in wire ? fromWire(wire.shared) : (inbox.unpack(wire.objects) as Slab);
 }
 
-function carried(value: unknown, inbox: Inbox, transfer: ArrayBuffer[]): Carried | undefined {
+function carried(value: unknown, terminal: Terminal, inbox: Inbox, transfer: ArrayBuffer[]): Carried | undefined {
   if (value === undefined) return undefined;
   // A folder's typed array is its own, and is given up when it is taken.
-  if (isTypedArray(value)) transfer.push(value.buffer as ArrayBuffer);
-  return isTypedArray(value) || typeof value === 'number' ? { raw: value } : { parcel: inbox.packReply(value) };
+  const arrays = isTypedArray(value) ? [value] : terminal.movableArrays?.(value as never);
+  for (const { buffer } of arrays ?? []) transfer.push(buffer as ArrayBuffer);
+  return arrays || typeof value === 'number' ? { raw: value } : { parcel: inbox.packReply(value) };
 }
 
 function parcelOf(value: unknown, inbox: Inbox): Parcel | undefined {
@@ -60,13 +61,14 @@ function carriedError(error: unknown, inbox: Inbox): Carried {
 export function serve({ prelude, parcel, plan, settings, width, ...atomics }: Setup): Handler<WireOrder, WireReply> {
   const home = new Inbox();
   if (prelude) home.unpack(prelude);
-  const { kind, stages, terminal, tables } = home.unpack(parcel) as Work;
+  const { kind, stages, terminal: described, tables } = home.unpack(parcel) as Work;
+  const terminal = reviveTerminal(described);
   const board =
     atomics.board &&
     Object.fromEntries(Object.entries(atomics.board).map(([key, handle]) => [key, fromHandle(handle)]));
   const isCancelled = atomics.isCancelled && fromHandle(atomics.isCancelled);
   const runner = new Runner({
-    segment: { kind, stages, terminal: reviveTerminal(terminal) },
+    segment: { kind, stages, terminal },
     plan: plan && { ...plan, kernel: { code: plan.code, tables } },
     settings,
     board,
@@ -78,7 +80,7 @@ export function serve({ prelude, parcel, plan, settings, width, ...atomics }: Se
     const { start, end } = piece;
     try {
       const error = piece.outcome === 'error' ? carriedError(piece.error, inbox) : undefined;
-      return { ...piece, error, partial: carried(piece.partial, inbox, transfer) };
+      return { ...piece, error, partial: carried(piece.partial, terminal, inbox, transfer) };
     } catch (fault) {
       if (!(fault instanceof CannotTravel)) throw fault;
       runner.reset();

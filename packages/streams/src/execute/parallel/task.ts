@@ -28,6 +28,8 @@ export class Task {
   #delivered = 0;
   /** About how many elements one call runs. A claim that proves far costlier than was thought is shared out by this. */
   #callLength = Infinity;
+  /** The same as last measured on costly elements. */
+  #costlyLength = 0;
 
   /** `load` holds the elements of `slab` from `offset`. A number stands for that many that cannot travel. */
   constructor(slab: Slab, offset: number, load: Load | number, sequence: number) {
@@ -58,8 +60,7 @@ export class Task {
 
   /** Whether one of the next few pieces to be delivered, a piece for each of `width` threads, waits for a call. */
   isHeadLeftOver(width: number): boolean {
-    const reach = this.#callLength === Infinity ? 0 : width * this.#callLength;
-    return this.#leftovers.length > 0 && this.#leftovers[0].start - this.#delivered <= reach;
+    return this.#leftovers.length > 0 && this.#leftovers[0].start - this.#delivered <= width * this.#costlyLength;
   }
 
   /** Whether one more call could find something to do. */
@@ -113,6 +114,7 @@ export class Task {
     const done = leftover?.end === ordered.end ? leftover.start - ordered.start : 0;
     const isCostly = done > 0 && (this.#callLength < Infinity || ordered.end - ordered.start > 8 * done);
     this.#callLength = isCostly ? done : 2 * this.#callLength;
+    if (isCostly) this.#costlyLength = done;
   }
 
   #takeLeftover(): Span {
