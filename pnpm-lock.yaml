@@ -15,9 +15,6 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
-      '@uwdata/flechette':
-        specifier: 2.8.1
-        version: 2.8.1
       acorn:
         specifier: ^8.19.0
         version: 8.19.2
@@ -127,6 +124,9 @@ importers:
       '@duckdb/node-api':
         specifier: 1.5.6-r.1
         version: 1.5.6-r.1
+      '@uwdata/flechette':
+        specifier: 2.8.1
+        version: 2.8.1
       apache-arrow:
         specifier: ^21.2.0
         version: 21.2.0

@@ -21,6 +21,7 @@ test('stats prints the figures of each column', () => {
   const { status, stdout, stderr } = fanfold(['stats', path]);
   expect([status, stderr]).toEqual([0, '']);
   expect(stdout).toBe(`${path}: 5 rows
+Read as UTF-8 text, commas between fields, decimal point, names on line 1; no lines left out.
 
 x
   count      4
@@ -85,6 +86,7 @@ test('text, booleans and dates are counted over several files', () => {
 test('--by prints a line for each group, in the order of the keys', () => {
   const path = save('k,x\nz,1\n,5\n"\x1b[2J",?\nz,3\n');
   expect(fanfold(['stats', path, '--by', 'K', '--missing', '?']).stdout).toBe(`${path}: 4 rows in 3 groups
+Read as UTF-8 text, commas between fields, decimal point, names on line 1; no lines left out.
 
 x
   k          rows  count  missing  sum  min  max  mean  deviation
@@ -169,7 +171,7 @@ test.each([
   [['stats', 'a.csv', '--decimal', ';'], 2, /--decimal must be/],
   [['stats', 'absent.csv'], 1, /no such file.*absent\.csv/],
   [['stats', save(CSV), '-c', 'y'], 1, /no column "y".*"name", "x"/],
-  [['stats', save(`${CSV}f,oops\n`)], 1, /line 7, column "x": "oops" is not a number/],
+  [['stats', save(`${CSV}f,oops\n`), '-c', 'x'], 1, /line 7, column "x": "oops" is not a number/],
   [['stats', save('{"a":[1]}\n')], 1, /no column holds numbers, text or dates/],
   [['stats', save(CSV), '--types', 'x=int'], 2, /--types must be/],
   [['stats', save('day,x\n03/04/2021,1\n'), '--by', 'day'], 1, /line 2.*--date-order/],

@@ -60,7 +60,7 @@ test.each([
   await expect(reading).rejects.toThrow(message);
 });
 
-test.each(['12abc', '1.2.3', '0x10', '1_000', '--1', '1e', '-', '.', '5%', '$5', '1 2', '"1,23,4"', 'true'])(
+test.each(['12abc', '1.2.3', '0x10', '1_000', '--1', '1e', '-', '+.', '5%', '$5', '1 2', '"1,23,4"', 'true'])(
   '%s is refused, never read in part',
   async (cell) => {
     await expect(read(column(['1', '2', cell]), 'x')).rejects.toThrow(/line 4, column "x": ".*" is not a number/);

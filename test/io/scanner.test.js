@@ -112,7 +112,7 @@ test('the SIMD splitter finds the fields that the plain one does', () => {
 });
 
 test('a short cell among regular rows is the number that Number() gives, or is refused', async () => {
-  const cell = textOf([...'0123456789', ...'0189', ...'.-/:é'], 10).filter(Boolean);
+  const cell = textOf([...'0123456789', ...'0189', ...'.-/:é'], 10).filter((x) => !/^(?:\.{0,3}|:|--)$/.test(x));
   const property = fc.asyncProperty(fc.array(cell, { minLength: 1, maxLength: 4 }), async (cells) => {
     const text = `k,x\nk,0.5\n${cells.map((x) => `k,${x}\n`).join('')}k,1\n`;
     const bad = cells.findIndex((x) => Number.isNaN(Number(x)));

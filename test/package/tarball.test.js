@@ -32,6 +32,6 @@ test('it holds the build, the command and the notices, and nothing else', async 
 
 test('each bundled library has its notice', () => {
   const notices = readFileSync(fromRoot('dist/NOTICES.txt'), 'utf8');
-  for (const name of ['acorn', 'comlink', 'hyparquet', 'fzstd', '@uwdata/flechette'])
+  for (const name of ['acorn', 'comlink', 'hyparquet', 'fzstd'])
     expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
 });

@@ -1,6 +1,7 @@
 import { printable } from '@fanfold/io/internal';
 import { SUM_DIGITS, showCount, showDate, showNumber, showText } from './figures.ts';
 import type { Cell, GroupReport } from './groups.ts';
+import { heading, mixedSections } from './report.ts';
 
 /** Keys are shown whole, so that two groups never look alike. */
 function showKey(key: Cell): string {
@@ -24,17 +25,20 @@ function align(lines: readonly (readonly string[])[], keys: number): string {
 }
 
 /** One table for each column, with a line for each group. */
-export function asGroupTables({ file, rows, by, groups }: GroupReport): string {
-  const title = `${printable(file)}: ${showCount(rows, 'row')} in ${showCount(groups.length, 'group')}`;
+export function asGroupTables({ file, rows, readAs, by, groups, mixedColumns }: GroupReport): string {
+  const title = heading(
+    `${printable(file)}: ${showCount(rows, 'row')} in ${showCount(groups.length, 'group')}`,
+    readAs,
+  );
   if (groups.length === 0) return `${title}\n`;
-  const heading = [...by.map(printable), 'rows'];
+  const labels = [...by.map(printable), 'rows'];
   const starts = groups.map(({ key, rows }) => [...by.map((name) => showKey(key[name])), `${rows}`]);
   const tables = groups[0].columns.map(({ name, ...first }, column) => {
     const lines = groups.map(({ columns }, at) => [
       ...starts[at],
       ...Object.entries(columns[column]).slice(1).map(showFigure),
     ]);
-    return `${printable(name)}\n${align([[...heading, ...Object.keys(first)], ...lines], by.length)}`;
+    return `${printable(name)}\n${align([[...labels, ...Object.keys(first)], ...lines], by.length)}`;
   });
-  return `${[title, ...(tables.length > 0 ? tables : [align([heading, ...starts], by.length)])].join('\n\n')}\n`;
+  return `${[title, ...(tables.length > 0 ? tables : [align([labels, ...starts], by.length)]), ...mixedSections(mixedColumns)].join('\n\n')}\n`;
 }

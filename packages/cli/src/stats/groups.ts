@@ -8,6 +8,7 @@ import {
   type TableFormat,
 } from '@fanfold/io/internal';
 import { Aggregators, type Collector } from '@fanfold/streams';
+import { type MixedColumn, mixedColumnOf } from './odd-cells.ts';
 import { firstRole, type Role } from './roles.ts';
 
 export type Cell = number | bigint | string | boolean | Date | undefined;
@@ -32,8 +33,11 @@ export interface Group {
 export interface GroupReport {
   readonly file: string;
   readonly rows: number;
+  readonly readAs: string | undefined;
   readonly by: readonly string[];
   readonly groups: readonly Group[];
+  /** Those of numbers with a cell that is none. They are left out of the groups. */
+  readonly mixedColumns: readonly MixedColumn[];
 }
 
 interface Measure {
@@ -104,7 +108,7 @@ export async function describeGroups(
       column: table.columns[unusable].name,
     });
   }
-  const measures = (chosen ?? [...table.columns.keys()]).flatMap((index): Measure[] => {
+  let measures = (chosen ?? [...table.columns.keys()]).flatMap((index): Measure[] => {
     const { name, isEmpty } = table.columns[index];
     const role = firstRole(table.columns[index], false) ?? (chosen && 'numbers');
     if (keyColumns.includes(index) || !role || (!chosen && (role !== 'numbers' || isEmpty))) return [];
@@ -113,7 +117,6 @@ export async function describeGroups(
   });
   const watched: TableFormat = {
     ...table,
-    columns: columnsFor(table, by, measures),
     async *scan(requests, context) {
       for await (const block of table.scan(requests, context)) {
         onProgress('Reading', block.progress);
@@ -121,7 +124,20 @@ export async function describeGroups(
       }
     },
   };
-  const found = (await aggregate(watched, by, measures)).map((result) => ({
+  const mixedColumns: MixedColumn[] = [];
+  let results: Row[] | undefined;
+  while (!results) {
+    try {
+      results = await aggregate({ ...watched, columns: columnsFor(table, by, measures) }, by, measures);
+    } catch (error) {
+      const mixed = isFileError(error) && chosen?.length !== 1 ? mixedColumnOf(error) : undefined;
+      const isDeclared = table.columns.some((column) => column.name === mixed?.name && column.isDeclared);
+      if (!mixed || isDeclared || by.includes(mixed.name)) throw error;
+      mixedColumns.push(mixed);
+      measures = measures.filter(({ name }) => name !== mixed.name);
+    }
+  }
+  const found = results.map((result) => ({
     result,
     key: by.map((_, at) => result[`key${at}`]),
   }));
@@ -136,5 +152,6 @@ export async function describeGroups(
       });
       return { key: Object.fromEntries(by.map((name, at) => [name, key[at]])), rows, columns };
     });
-  return { file: table.label, rows: groups.reduce((total, { rows }) => total + rows, 0), by, groups };
+  const rows = groups.reduce((total, group) => total + group.rows, 0);
+  return { file: table.label, rows, readAs: table.describe?.() || undefined, by, groups, mixedColumns };
 }

@@ -19,11 +19,11 @@ Options:
 
 These are inferred from a text file unless they are given:
   --date-order ORDER dmy or mdy, for dates such as 03/04/2021
-  --delimiter CHAR   the character between fields, or "tab"
+  --delimiter CHAR   the character between fields, "tab" or "space"
   --decimal MARK     "." or ","
   --encoding NAME    such as shift_jis
   --header VALUE     true, false, or the number of the line that holds the names
-  --footer VALUE     true leaves out the last row, such as a total; false reads it
+  --footer VALUE     true leaves out the last row, and notes and totals just above it; false reads them
 
 The exit code is 0 on success, 1 if the file cannot be read, and 2 if the command line is wrong.`;
 
@@ -81,7 +81,7 @@ export function parseStatsArguments(args: string[]): StatsArguments {
     throw new UsageError(`--type must be one of ${Object.keys(BINARY_TYPES).join(', ')}, not ${quote(type)}`);
   }
   const given = {
-    delimiter: delimiter?.replace(/^(?:tab|\\t)$/, '\t'),
+    delimiter: delimiter?.replace(/^(?:tab|\\t)$/, '\t').replace(/^space$/, ' '),
     decimal,
     dateOrder: values['date-order'],
     encoding,

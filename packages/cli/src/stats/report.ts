@@ -2,6 +2,7 @@ import { printable } from '@fanfold/io/internal';
 import type { ColumnReport, Report } from './describe.ts';
 import { SUM_DIGITS, showCount, showDate, showNumber, showText } from './figures.ts';
 import type { DateFigures, TextFigures } from './frequencies.ts';
+import type { MixedColumn } from './odd-cells.ts';
 
 const BARS = '▁▂▃▄▅▆▇█';
 
@@ -52,9 +53,31 @@ function dateSection(column: ColumnReport<DateFigures>): string {
   });
 }
 
-export function asText({ file, rows, columns, notNumeric, textColumns, dateColumns }: Report): string {
+/** The first line of a report, and the line that says how text was read. */
+export const heading = (title: string, readAs: string | undefined): string =>
+  readAs ? `${title}\nRead as ${readAs}.` : title;
+
+export const mixedSections = (mixed: readonly MixedColumn[]): string[] =>
+  mixed.length > 0
+    ? [['Mixed columns, each with its first odd cell:', ...mixed.map(({ message }) => `  ${message}`)].join('\n')]
+    : [];
+
+export function asText({
+  file,
+  rows,
+  readAs,
+  columns,
+  notNumeric,
+  textColumns,
+  dateColumns,
+  mixedColumns,
+}: Report): string {
   const sections = [...columns.map(numberSection), ...dateColumns.map(dateSection), ...textColumns.map(textSection)];
-  const parts = [`${printable(file)}: ${showCount(rows, 'row')}`, ...sections];
+  const parts = [
+    heading(`${printable(file)}: ${showCount(rows, 'row')}`, readAs),
+    ...sections,
+    ...mixedSections(mixedColumns),
+  ];
   if (notNumeric.length > 0) parts.push(`Not numeric: ${notNumeric.map(printable).join(', ')}`);
   return `${parts.join('\n\n')}\n`;
 }

@@ -15,19 +15,12 @@ export function firstRole(column: TableColumn, isChosen: boolean): Role | undefi
   return isChosen && type === 'string' && !isDeclared && isMostlyNumbers === undefined ? 'numbers' : 'text';
 }
 
-/** What to try after a bad cell. `count` is how many values came before it. Throws the error if it stands. */
-export function nextRole(
-  column: TableColumn,
-  role: Role,
+/** A column that was taken for numbers on no evidence is simply text if its first value is a word. */
+export function wasNeverNumbers(
+  { type, isEmpty, isMostlyNumbers }: TableColumn,
   count: number,
   error: FileError,
-  isChosen: boolean,
-): Role | undefined {
-  const { type, isDeclared, isEmpty, isMostlyNumbers } = column;
-  if (isDeclared) throw error;
-  if (role === 'dates' && !isChosen) return 'text';
-  if (role === 'text' && !isChosen) return undefined;
+): boolean {
   const wasUnknown = isEmpty || (type === 'string' && isMostlyNumbers === undefined);
-  if (role === 'numbers' && wasUnknown && count === 0 && isWord(error.text ?? '')) return 'text';
-  throw error;
+  return Boolean(wasUnknown) && count === 0 && isWord(error.text);
 }

@@ -36,7 +36,7 @@ export async function measure(store: ColumnStore): Promise<Measured> {
   let { sum } = summary;
   const reach = Math.max(-Number(min), Number(max));
   let mayBeRounded = false;
-  const mayOutgrowDoubles = reach * count >= 2 ** 53 && reach <= 2 ** 63;
+  const mayOutgrowDoubles = reach * count >= 2 ** 53 && reach <= 2 ** 64;
   if (values instanceof RemoteDoubleStream && mayOutgrowDoubles && (await values.allMatch(Number.isInteger))) {
     mayBeRounded = reach >= 2 ** 53;
     if (!mayBeRounded) sum = await values.mapToLong((value) => value).sum();

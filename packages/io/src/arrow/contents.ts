@@ -1,6 +1,4 @@
 // A stream is messages. A file is "ARROW1", messages, a footer that lists them, its length (4) and "ARROW1".
-/// <reference path="./flechette.d.ts" />
-import { decodeSchema } from '@uwdata/flechette/src/decode/schema.js';
 import { FlatTable } from './flatbuffer.ts';
 import {
   DICTIONARY_BATCH,
@@ -11,12 +9,18 @@ import {
   readView,
   TYPES,
 } from './messages.ts';
-import type { ArrowField } from './types.ts';
+import { fieldsOf, isBigEndian } from './schema.ts';
+import { type ArrowField, columnStorageOf } from './types.ts';
 
 const MAGIC = 'ARROW1';
 const TRAILER_BYTES = 4 + MAGIC.length;
 const FOOTER = { version: 0, schema: 1, dictionaries: 2, batches: 3 };
-const ENDIANNESS = 0;
+/** No compression expands more than this. */
+const GREATEST_RATIO = 2 ** 15;
+/** Arrow advises writers to keep a batch below this. */
+const MOST_BARE_ROWS = 2 ** 31;
+/** The first version whose buffers are described as they are today. */
+const V4 = 3;
 const BLOCK_BYTES = 24;
 
 export interface RecordEntry {
@@ -30,6 +34,7 @@ export interface RecordEntry {
 
 export interface Contents {
   readonly fields: readonly ArrowField[];
+  readonly isBigEndian: boolean;
   readonly version: number;
   readonly records: readonly RecordEntry[];
   /** What ended the list of records early. A scan reports it after the rows before it. */
@@ -39,19 +44,21 @@ export interface Contents {
 const textOf = ({ buffer, byteOffset, byteLength }: DataView): string =>
   Buffer.from(buffer, byteOffset, byteLength).toString('latin1');
 
-function fieldsOf(schema: FlatTable | undefined, version: number): readonly ArrowField[] {
+function schemaOf(schema: FlatTable | undefined): Pick<Contents, 'fields' | 'isBigEndian'> {
   if (!schema) throw new Error('it has no schema');
-  if (schema.byte(ENDIANNESS) !== 0) throw new Error('its numbers are big-endian, which is not supported');
-  // Flechette reads zeros past the end of its metadata, so one damaged length could make it fill the heap.
-  const { buffer, byteOffset, byteLength } = schema.view;
-  const bounded = new Proxy(new Uint8Array(buffer, byteOffset, byteLength), {
-    get(bytes, key) {
-      const value = Reflect.get(bytes, key);
-      if (value === undefined) throw new Error('its metadata points past its own end');
-      return typeof value === 'function' ? value.bind(bytes) : value;
-    },
-  });
-  return decodeSchema(bounded, schema.pointer, version as Parameters<typeof decodeSchema>[2]).fields;
+  return { fields: fieldsOf(schema), isBigEndian: isBigEndian(schema) };
+}
+
+/** A row takes a bit or more of every column, other than those of nulls, runs or empty structs. */
+function checkRows(rows: number, bodyBytes: number, header: FlatTable, { fields }: Pick<Contents, 'fields'>): void {
+  const most = 8 * bodyBytes * (header.table(RECORD_BATCH.compression) ? GREATEST_RATIO : 1);
+  const takesRoom = (field: ArrowField): boolean => {
+    const storage = columnStorageOf(field);
+    return storage !== undefined && !storage.runEnds;
+  };
+  if (rows > most && (rows > MOST_BARE_ROWS || fields.some(takesRoom))) {
+    throw new Error('a batch claims more rows than it can hold');
+  }
 }
 
 function* listed(file: OpenFile, footer: FlatTable): Generator<[number, Message], void> {
@@ -76,11 +83,13 @@ function* streamed(file: OpenFile, first: number): Generator<[number, Message], 
   }
 }
 
-function recordsOf(messages: Iterable<[number, Message]>): Pick<Contents, 'records' | 'damage'> {
+function contentsOf(table: FlatTable | undefined, version: number, messages: Iterable<[number, Message]>): Contents {
+  const schema = { ...schemaOf(table), version };
   const records: RecordEntry[] = [];
   let dictionaries = new Map<number, readonly number[]>();
   try {
-    for (const [start, { type, header, bodyStart, end }] of messages) {
+    for (const [start, { type, version, header, bodyStart, end }] of messages) {
+      if (version < V4) throw new Error('it is from before Arrow 0.8, and has to be saved again');
       if (type === TYPES.dictionary) {
         const id = header.long(DICTIONARY_BATCH.id);
         const before = header.byte(DICTIONARY_BATCH.isDelta) ? dictionaries.get(id) : [];
@@ -90,11 +99,12 @@ function recordsOf(messages: Iterable<[number, Message]>): Pick<Contents, 'recor
       }
       const [rows, nodes] = [header.long(RECORD_BATCH.length), header.vector(RECORD_BATCH.nodes, 16)];
       if (rows < 0 || (nodes.length > 0 && nodes.long(0) !== rows)) throw new Error('columns differ in length');
+      checkRows(rows, end - bodyStart, header, schema);
       if (rows > 0) records.push({ start, rows, bodyBytes: end - bodyStart, dictionaries });
     }
-    return { records };
+    return { ...schema, records };
   } catch (damage) {
-    return { records, damage };
+    return { ...schema, records, damage };
   }
 }
 
@@ -104,12 +114,11 @@ export function readContents(file: OpenFile): Contents {
     const first = readMessage(file, 0);
     if (first?.type !== TYPES.schema) throw new Error('it does not start with a schema');
     const { header, version, end } = first;
-    return { fields: fieldsOf(header, version), version, ...recordsOf(streamed(file, end)) };
+    return contentsOf(header, version, streamed(file, end));
   }
   const trailer = readView(file, file.size - TRAILER_BYTES, TRAILER_BYTES);
   if (!textOf(trailer).endsWith(MAGIC)) throw new Error('its trailer is missing');
   const length = trailer.getInt32(0, true);
   const footer = new FlatTable(readView(file, file.size - TRAILER_BYTES - length, length));
-  const version = footer.byte(FOOTER.version);
-  return { fields: fieldsOf(footer.table(FOOTER.schema), version), version, ...recordsOf(listed(file, footer)) };
+  return contentsOf(footer.table(FOOTER.schema), footer.byte(FOOTER.version), listed(file, footer));
 }

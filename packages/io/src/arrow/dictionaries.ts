@@ -59,14 +59,16 @@ export function entriesOf(parts: readonly Part[]): Entries {
 }
 
 /** Turns a slice of integers into one of the entries at those indices. */
-export function lookUp(
-  { rows, count, levels, cells }: Slice,
-  storage: Storage,
-  { dictionary, places }: Entries,
-): Slice {
+export function lookUp(slice: Slice, storage: Storage, entries: Entries): Slice {
+  const { rows, count, levels, cells } = slice;
   if (!cells) return { rows, count, levels };
+  if (!toInts(storage)(cells, loops().indices.subarray(0, count))) throw outsideDictionary();
+  return throughPlaces(slice, entries);
+}
+
+/** The slice of the entries that the indices of `loops()` name, where a null entry makes a null row. */
+export function throughPlaces({ rows, count, levels }: Slice, { dictionary, places }: Entries): Slice {
   const { indices, levels: merged } = loops();
-  if (!toInts(storage)(cells, indices.subarray(0, count))) throw outsideDictionary();
   if (!places) return { rows, count, levels, dictionary, indices };
   let kept = 0;
   for (let row = 0, next = 0; row < rows; row++) {

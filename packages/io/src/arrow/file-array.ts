@@ -21,10 +21,15 @@ export function fileArray(file: OpenFile, message: Message, place: Place, scratc
   const compression = batch.table(RECORD_BATCH.compression);
   const codec = compression && CODECS[compression.byte(0)];
   if (compression && !codec) throw new Error('its compression is unknown');
-  let first = place.buffers;
-  for (let view = 0; view < place.views; view++) first += variadicCounts.long(view);
+  const buffersBefore = ({ buffers: fixed, views }: Place): number => {
+    let count = fixed;
+    for (let view = 0; view < views; view++) count += variadicCounts.long(view);
+    return count;
+  };
+  const first = buffersBefore(place) + (place.end ? buffers.length - buffersBefore(place.end) : 0);
   const [length, nullCount] = [nodes.long(place.nodes), nodes.long(place.nodes, 1)];
-  if (length !== batch.long(RECORD_BATCH.length)) throw new Error('columns differ in length');
+  if (place.isChild ? length < 0 : length !== batch.long(RECORD_BATCH.length))
+    throw new Error('columns differ in length');
   const wholes: Uint8Array[] = [];
 
   function expand(position: number, length: number, scratch: Scratch): Uint8Array {

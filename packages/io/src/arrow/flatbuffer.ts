@@ -10,9 +10,24 @@ export class FlatTable {
     this.#at = pointer + view.getUint32(pointer, true);
   }
 
-  byte(field: number): number {
+  byte(field: number, fallback = 0): number {
     const at = this.#placeOf(field);
-    return at && this.view.getUint8(at);
+    return at ? this.view.getUint8(at) : fallback;
+  }
+
+  int(field: number, fallback = 0): number {
+    const at = this.#placeOf(field);
+    return at ? this.view.getInt32(at, true) : fallback;
+  }
+
+  string(field: number): string {
+    const [start, length] = this.#spanOf(field, 1);
+    return Buffer.from(this.view.buffer, this.view.byteOffset + start, length).toString();
+  }
+
+  tables(field: number): FlatTable[] {
+    const [start, length] = this.#spanOf(field, 4);
+    return Array.from({ length }, (_, index) => new FlatTable(this.view, start + 4 * index));
   }
 
   long(field: number): number {
@@ -28,15 +43,22 @@ export class FlatTable {
   /** A vector of structs that each start with a 64-bit integer or two. */
   vector(field: number, stride: number): { readonly length: number; long(index: number, member?: number): number } {
     const { view } = this;
-    const at = this.#placeOf(field);
-    const start = at && at + view.getUint32(at, true) + 4;
-    const length = at && view.getUint32(start - 4, true);
-    if (start + length * stride > view.byteLength) throw new Error('its metadata points past its own end');
+    const [start, length] = this.#spanOf(field, stride);
     const long = (index: number, member = 0): number => {
       if (!(index >= 0 && index < length)) throw new Error('a batch does not match the schema');
       return longAt(view, start + index * stride + 8 * member);
     };
     return { length, long };
+  }
+
+  /** Where the elements of a vector start, and how many there are. */
+  #spanOf(field: number, stride: number): [start: number, length: number] {
+    const { view } = this;
+    const at = this.#placeOf(field);
+    const start = at && at + view.getUint32(at, true) + 4;
+    const length = at && view.getUint32(start - 4, true);
+    if (start + length * stride > view.byteLength) throw new Error('its metadata points past its own end');
+    return [start, length];
   }
 
   /** 0 for a field that is absent. */

@@ -1,21 +1,28 @@
 import { scanUnits } from '../columnar/scan-units.ts';
 import type { DataFile } from '../scan/data-file.ts';
-import { damaged } from '../scan/faults.ts';
-import type { Block, Format, Request, ScanContext } from '../scan/format.ts';
+import { damaged, fileError } from '../scan/faults.ts';
+import type { Block, Column, Format, Request, ScanContext } from '../scan/format.ts';
 import { type Contents, readContents } from './contents.ts';
 import { placesOf } from './places.ts';
 import entry, { type RecordUnit } from './program.ts';
 import source from './program.ts?embedded';
 import { type ArrowType, arrowColumns, columnStorageOf } from './types.ts';
 
-function arrowFormat(file: DataFile, { fields, version, records, damage }: Contents): Format {
+function arrowFormat(file: DataFile, { fields, isBigEndian, version, records, damage }: Contents): Format {
+  if (isBigEndian) {
+    throw fileError(
+      file.label,
+      'this Arrow data is big-endian, which is not read. Read it with pyarrow and save it again.',
+    );
+  }
   const rows = damage ? undefined : records.reduce((sum, record) => sum + record.rows, 0);
   const places = placesOf(fields, version);
 
   async function* scan(requests: readonly Request[], context: ScanContext): AsyncGenerator<Block, void> {
     const columns = requests.map(({ column }) => {
       const storage = columnStorageOf(fields[column]);
-      return storage && { ...storage, place: places[column] };
+      const place = places[column];
+      return storage && place && { ...storage, place };
     });
     const types = requests.map(({ column }) => fields[column].type as ArrowType);
     // Strings may be of any length, and at most they are the whole body.
@@ -34,7 +41,11 @@ function arrowFormat(file: DataFile, { fields, version, records, damage }: Conte
     if (damage) throw damaged(file.label, 'Arrow', damage);
   }
 
-  const format = { label: file.label, columns: arrowColumns(fields, rows), rows, scan };
+  const columns = arrowColumns(fields, rows).map(
+    (column, index): Column =>
+      places[index] ? column : { ...column, type: 'other', unreadableType: 'hidden between two unknown ones' },
+  );
+  const format = { label: file.label, columns, rows, isColumnar: true, scan };
   return format;
 }
 

@@ -8,7 +8,8 @@ import type { ArrowArray } from './arrow-array.ts';
 import { type Entries, entriesOf, type Part, partOf } from './dictionaries.ts';
 import { fileArray } from './file-array.ts';
 import { type Message, type OpenFile, readMessage } from './messages.ts';
-import { FIRST_PLACE, type Place } from './places.ts';
+import { FIRST_PLACE, type Place, runPlacesOf } from './places.ts';
+import { Runs } from './run-ends.ts';
 import { slicesOf } from './slices.ts';
 import type { ColumnStorage } from './types.ts';
 
@@ -39,6 +40,7 @@ function messageAt(file: OpenFile, start: number): Message {
 class ColumnCursor {
   readonly #scratches: Scratch[] = [];
   #last: { readonly start: number; readonly array: ArrowArray } | undefined;
+  #runs: { readonly start: number; readonly runs: Runs } | undefined;
   #parts = new Map<number, Part>();
   #entries: Entries | undefined;
 
@@ -53,6 +55,13 @@ class ColumnCursor {
     dictionary?: readonly number[],
   ): Iterable<Slice> {
     const { file, column } = this;
+    if (column.runEnds) {
+      if (this.#runs?.start !== unit.start) {
+        const [ends, values] = runPlacesOf(column.place).map((place) => fileArray(file, message, place));
+        this.#runs = { start: unit.start, runs: new Runs(ends, column.runEnds, values, column.values) };
+      }
+      return this.#runs.runs.slices(start, end);
+    }
     if (this.#last?.start !== unit.start) {
       this.#last = { start: unit.start, array: fileArray(file, message, column.place, this.#scratches) };
     }

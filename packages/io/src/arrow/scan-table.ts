@@ -8,6 +8,7 @@ import { faultError } from '../scan/faults.ts';
 import type { Block, Format, Request } from '../scan/format.ts';
 import { type ArrowArray, rangeOf } from './arrow-array.ts';
 import { type Entries, entriesOf, type Part, partOf } from './dictionaries.ts';
+import { Runs } from './run-ends.ts';
 import { slicesOf } from './slices.ts';
 import { type ArrowField, type ColumnStorage, columnStorageOf } from './types.ts';
 
@@ -28,6 +29,8 @@ interface Chunk {
   /** Apache Arrow slices every buffer but those of bits, which start this far in. */
   readonly offset?: number;
   readonly dictionary?: Vector;
+  /** The ends and the values of runs. */
+  readonly children?: readonly Chunk[];
 }
 
 interface Vector {
@@ -50,7 +53,8 @@ function arrayOf(chunk: Chunk, shape: ColumnStorage['values']['shape']): ArrowAr
 
 /** Gives the slices of any range of a column's rows. Ranges come in order, but one may come twice. */
 function sourceOf({ data }: Vector, storage: ColumnStorage): (start: number, end: number) => Iterable<Slice> {
-  const { values, indices } = storage;
+  const { values, indices, runEnds } = storage;
+  const runs = new WeakMap<Chunk, Runs>();
   const parts = new WeakMap<Chunk, Part>();
   const known = new WeakMap<Vector, Entries>();
   function entriesIn(dictionary: Vector): Entries {
@@ -68,9 +72,17 @@ function sourceOf({ data }: Vector, storage: ColumnStorage): (start: number, end
     for (let at = first, row = firstRow; row < end; row += data[at++].length) {
       const chunk = data[at];
       if (!chunk) throw new Error('A column of the Arrow table has fewer rows than the table');
+      const [from, to] = [Math.max(0, start - row), Math.min(chunk.length, end - row)];
+      if (runEnds) {
+        const { children: [ends, inner] = [], offset = 0 } = chunk;
+        const made = runs.get(chunk) ?? new Runs(arrayOf(ends, 'fixed'), runEnds, arrayOf(inner, values.shape), values);
+        runs.set(chunk, made);
+        yield* made.slices(offset + from, offset + to);
+        continue;
+      }
       const entries = indices && entriesIn(chunk.dictionary ?? { data: [] });
       const array = arrayOf(chunk, (indices ?? values).shape);
-      yield* slicesOf(array, storage, entries, Math.max(0, start - row), Math.min(chunk.length, end - row));
+      yield* slicesOf(array, storage, entries, from, to);
     }
   };
 }

@@ -47,6 +47,8 @@ export interface ColumnStorage {
   readonly values: Storage;
   /** Set where the values are in a dictionary. */
   readonly indices?: Storage | undefined;
+  /** Set where there is one value for each run of rows. */
+  readonly runEnds?: Storage | undefined;
 }
 
 export const typeNameOf = ({ typeId }: ArrowType): string => TYPE_NAMES[typeId] ?? 'unknown';
@@ -57,9 +59,10 @@ function storageOf(type: ArrowType): Storage | undefined {
   const { bitWidth = 128, precision = 0, scale, unit = 0 } = type;
   switch (typeNameOf(type)) {
     case 'Int':
+      if (![8, 16, 32, 64].includes(bitWidth)) return undefined;
       return fixed(`${(type.signed ?? type.isSigned) ? '' : 'u'}int${bitWidth}` as Layout, bitWidth);
     case 'Float':
-      return fixed(`float${16 << precision}` as Layout, 16 << precision);
+      return precision < 3 ? fixed(`float${16 << precision}` as Layout, 16 << precision) : undefined;
     case 'Decimal': {
       const isSound = [32, 64, 128, 256].includes(bitWidth) && Math.abs(scale ?? 0) < 400;
       const layout = bitWidth > 64 ? 'littleEndian' : (`int${bitWidth}` as Layout);
@@ -68,7 +71,7 @@ function storageOf(type: ArrowType): Storage | undefined {
     case 'Date':
       return unit === 0 ? { ...fixed('int32', 32), unit: 'day' } : { ...fixed('int64', 64), unit: 'ms' };
     case 'Timestamp':
-      return { ...fixed('int64', 64), unit: TIME_UNITS[unit] };
+      return TIME_UNITS[unit] && { ...fixed('int64', 64), unit: TIME_UNITS[unit] };
     case 'Bool':
       return { shape: 'bits', layout: 'boolean', width: 1 };
     case 'Utf8':
@@ -85,8 +88,13 @@ function storageOf(type: ArrowType): Storage | undefined {
 /** Undefined for a column that has no value, or that rows leave out. */
 export function columnStorageOf(field: ArrowField): ColumnStorage | undefined {
   const type = field.type as ArrowType;
-  const values = storageOf(type.dictionary ?? type);
-  return values && { values, indices: type.indices && storageOf(type.indices) };
+  if (typeNameOf(type) === 'RunEndEncoded') {
+    const [ends, inner] = (type.children ?? []).map((child) => child.type as ArrowType);
+    const [runEnds, values] = [ends && typeNameOf(ends) === 'Int' && storageOf(ends), inner && storageOf(inner)];
+    return runEnds && values ? { values, runEnds } : undefined;
+  }
+  const [values, indices] = [storageOf(type.dictionary ?? type), type.indices && storageOf(type.indices)];
+  return values && (indices || !type.indices) ? { values, indices } : undefined;
 }
 
 export function arrowColumns(fields: readonly ArrowField[], rows: number | undefined): Column[] {
@@ -95,7 +103,8 @@ export function arrowColumns(fields: readonly ArrowField[], rows: number | undef
     const type = field.type as ArrowType;
     const typeName = typeNameOf(type.dictionary ?? type);
     if (typeName === 'Null') return { name, type: 'string', isEmpty: true };
-    const fullName = type.dictionary ? `a dictionary of ${typeName}` : typeName;
+    const ownName = typeName === 'Int' ? `Int${(type.dictionary ?? type).bitWidth}` : typeName;
+    const fullName = type.dictionary ? `a dictionary of ${ownName}` : ownName;
     return { name, ...columnTypeOf(columnStorageOf(field)?.values, fullName), isEmpty: rows === 0 };
   });
   return nameColumns(columns);

@@ -43,7 +43,8 @@ export function openNpy(file: DataFile): Format {
   const { shape, ...matrix } = readNpyHeader(file);
   if (shape.length < 2) return binaryFormat(file, matrix);
   const [rows, width] = shape;
-  if (shape.length === 2 && width <= MAX_COLUMNS) return binaryFormat(file, { ...matrix, rows, width });
+  if (shape.length === 2 && width <= MAX_COLUMNS && (width > 0 || rows === 0))
+    return binaryFormat(file, { ...matrix, rows, width });
   const problem = `an array of shape (${shape.join(', ')}) is no table. Read all its values with openBinary(), or --type.`;
   throw fileError(file.label, problem);
 }

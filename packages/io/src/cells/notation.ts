@@ -1,3 +1,5 @@
+import { withoutCurrency } from './amounts.ts';
+
 /**
  * How a column writes its numbers.
  * - `point`: 1,234.5
@@ -10,6 +12,8 @@ export type Notation = 'point' | 'comma' | 'plain' | 'unknown';
 export const notationOf = (decimal: '.' | ','): 'point' | 'comma' => (decimal === ',' ? 'comma' : 'point');
 
 const MISSING = /^(?:|na|n\/a|#n\/a|<na>|[+-]?nan|null|none|\\n)$/i;
+/** What statistics offices write in place of a number. */
+const MISSING_NUMBER = /^(?:[:?…]|\.{1,3}|--|\*{3})$/;
 /** Most numbers look like this, and need no grammar. */
 const SIMPLE = /^-?\d+(?:\.\d+)?$/;
 /** Most other text fails this, and needs none either. */
@@ -50,6 +54,11 @@ export function isMissing(tidied: string): boolean {
   return MISSING.test(tidied);
 }
 
+export const isMissingNumber = (tidied: string): boolean => isMissing(tidied) || MISSING_NUMBER.test(tidied);
+
+/** In a column of numbers, it may mean zero or no value. */
+export const isDash = (tidied: string): boolean => /^\p{Sc}? *[-–—] *\p{Sc}?$/u.test(tidied);
+
 /** The number as JavaScript would write it, with every digit kept. Undefined if it is none in this notation. */
 export function spell(tidied: string, notation: 'point' | 'comma'): string | undefined {
   if (SIMPLE.test(tidied) && (notation === 'point' || !tidied.includes('.'))) return tidied;
@@ -61,8 +70,11 @@ export function spell(tidied: string, notation: 'point' | 'comma'): string | und
   return `${sign}${whole.replace(/\D/g, '')}${fraction ? `.${fraction}` : ''}${exponent}`;
 }
 
+/** In either notation, and with or without a currency. */
 export function isNumber(tidied: string): boolean {
-  return SIMPLE.test(tidied) || spell(tidied, 'point') !== undefined || spell(tidied, 'comma') !== undefined;
+  if (SIMPLE.test(tidied)) return true;
+  const bare = withoutCurrency(tidied);
+  return spell(bare, 'point') !== undefined || spell(bare, 'comma') !== undefined;
 }
 
 /** The one notation in which this is a number, if there is only one. */
@@ -85,6 +97,9 @@ export function explainRefusal(tidied: string, notation: Notation): string {
   const [asPoint, asComma] = [spell(tidied, 'point'), spell(tidied, 'comma')];
   if (asPoint && asComma) {
     return `could be ${asPoint} or ${asComma}, and nothing at the start of the file shows which. Set the decimal option to "." or ",".`;
+  }
+  if (isDash(tidied)) {
+    return 'is not a number, and may mean zero or no value. To leave such cells out, list it in the missing option.';
   }
   if (!asPoint && !asComma) return 'is not a number.';
   const [needed, used] = asComma ? [',', '.'] : ['.', ','];

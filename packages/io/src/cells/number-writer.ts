@@ -1,11 +1,13 @@
 import type { Column as Vector } from '@fanfold/streams/internal';
 import type { Allocate } from '../scan/allocate.ts';
 import type { Request } from '../scan/format.ts';
+import { amountOf } from './amounts.ts';
 import { ColumnWriter } from './column-writer.ts';
 import {
   explainRefusal,
   hasLeadingZero,
-  isMissing,
+  isDash,
+  isMissingNumber,
   isNumber,
   type Notation,
   numbersAmong,
@@ -21,7 +23,7 @@ const BIGINT_DIGITS = 400;
 
 const NOT_INTEGER = 'is not an integer. Read the column as doubles.';
 const NOT_INT = "does not fit in 32 bits. Read the column with longs(), or as 'int64'.";
-const NOT_LONG = 'does not fit in 64 bits. Read the column with doubles(), if it may be rounded.';
+const NOT_LONG = 'does not fit in 64 bits with a sign, but rows() can hold it exactly.';
 const NOT_DOUBLE = "would be rounded as a double. Load the column as 'int64', or accept that with doubles().";
 const LEADING_ZERO = 'starts with a zero, which a number would lose.';
 
@@ -81,7 +83,7 @@ export class NumberWriter extends ColumnWriter {
     else if (this.isDouble) this.putWideAsDouble(value, text ?? `${value}`);
     else {
       const fits = BigInt.asIntN(64, value) === value;
-      if (!fits && !this.isField) throw new Refusal(NOT_LONG, text ?? `${value}`, true);
+      if (!fits && !this.isField) throw new Refusal(NOT_LONG, text ?? `${value}`, true, 'bigint');
       if (!fits) this.outsized.set(this.count, value);
       if (this.count === this.doubles.length) this.grow();
       this.longs[this.count++] = value;
@@ -94,14 +96,8 @@ export class NumberWriter extends ColumnWriter {
     if (this.marks?.has(text.trim())) this.putMissing();
     else if (this.refusesCodes && hasLeadingZero(tidied)) throw new Refusal(LEADING_ZERO, text, false, 'string');
     else if (spelling !== undefined) this.putSpelling(spelling, text);
-    else if (isMissing(tidied)) this.putMissing();
-    else
-      throw new Refusal(
-        explainRefusal(tidied, notation),
-        text,
-        false,
-        this.isField && !isNumber(tidied) ? 'string' : undefined,
-      );
+    else if (isMissingNumber(tidied)) this.putMissing();
+    else this.putAmount(tidied, text, notation);
   }
 
   override putScaled(unscaled: bigint, scale: number): void {
@@ -148,6 +144,29 @@ export class NumberWriter extends ColumnWriter {
     return Boolean(this.marks?.has(String(value)) || this.markedNumbers?.has(Number(value)));
   }
 
+  /** Refuses a cell that is no amount in the column's currency. */
+  private putAmount(tidied: string, text: string, notation: Notation): void {
+    const { bare = tidied, currency } = amountOf(tidied) ?? {};
+    const expected = this.request.currency;
+    const spelling = spellIn(bare, notation);
+    const asText = this.isField ? 'string' : undefined;
+    if (spelling === undefined) {
+      throw new Refusal(
+        explainRefusal(bare, notation),
+        text,
+        false,
+        isNumber(bare) || isDash(bare) ? undefined : asText,
+      );
+    }
+    if (currency !== undefined && currency !== expected) {
+      const problem = expected
+        ? `is in another currency than the ${expected} of this column, so the amounts cannot be added.`
+        : 'is not a number. A currency sign is read only where the start of the column has it throughout.';
+      throw new Refusal(problem, text, false, asText);
+    }
+    this.putSpelling(spelling, text);
+  }
+
   private notInteger(text: string): Refusal {
     return this.isField
       ? new Refusal('is not an integer.', text, true, 'number')
@@ -162,7 +181,10 @@ export class NumberWriter extends ColumnWriter {
     if (this.isField && (!isKept || mayBeId)) {
       throw new Refusal('is an integer past 2^53, where numbers are rounded.', text, true, 'bigint');
     }
-    if (this.request.isExact && !isKept) throw new Refusal(NOT_DOUBLE, text, true);
+    if (this.request.isExact && !isKept) {
+      const isLong = BigInt.asIntN(64, value) === value;
+      throw isLong ? new Refusal(NOT_DOUBLE, text, true) : new Refusal(NOT_LONG, text, true, 'bigint');
+    }
     this.putDouble(rounded);
   }
 
@@ -170,7 +192,7 @@ export class NumberWriter extends ColumnWriter {
     const value = Number(spelling);
     if (this.markedNumbers?.has(value)) this.putMissing();
     else if (!this.isDouble) this.putBigInt(this.integerOf(spelling, text), text);
-    else if (this.isField && !Number.isFinite(value) && /\d/.test(spelling)) {
+    else if ((this.isField || this.request.refusesOverflow) && !Number.isFinite(value) && /\d/.test(spelling)) {
       throw new Refusal('is too large for a number.', text, true, 'string');
     } else {
       // JavaScript prints a large double as an integer that is not its exact value, and yet means that double.
@@ -190,7 +212,7 @@ export class NumberWriter extends ColumnWriter {
     if (!digits) return 0n;
     const wholeDigits = digits.length - fraction.length + Number(exponent);
     if (wholeDigits <= 0 || /[1-9]/.test(digits.slice(wholeDigits))) throw this.notInteger(text);
-    if (!this.isField && wholeDigits > LONG_DIGITS) throw new Refusal(NOT_LONG, text, true);
+    if (!this.isField && wholeDigits > LONG_DIGITS) throw new Refusal(NOT_LONG, text, true, 'bigint');
     if (wholeDigits > BIGINT_DIGITS) throw new Refusal('has too many digits for a bigint.', text, true, 'string');
     return BigInt(`${sign}${digits.slice(0, wholeDigits).padEnd(wholeDigits, '0')}`);
   }

@@ -13,6 +13,8 @@ const EMPTY_LIST_OF_STRUCTS = Uint8Array.of(0x0c);
 /** What a scan needs of a column chunk's metadata. A number that the file lacks is -1. */
 export class ChunkEntry {
   codec: CompressionCodec | undefined = undefined;
+  /** With its nulls. */
+  valueCount = -1;
   dataStart = -1;
   dictionaryStart = -1;
   length = -1;
@@ -37,6 +39,7 @@ export interface Footer {
 function readColumnMetadata(reader: ThriftReader, chunk: ChunkEntry): void {
   for (let id = reader.field(0); id; id = reader.field(id)) {
     if (id === 4) chunk.codec = CompressionCodecs[reader.integer()];
+    else if (id === 5) chunk.valueCount = reader.integer();
     else if (id === 6) chunk.expandedLength = reader.integer();
     else if (id === 7) chunk.length = reader.integer();
     else if (id === 9) chunk.dataStart = reader.integer();
@@ -84,6 +87,8 @@ function parseFooter(bytes: Uint8Array): Footer {
   const start = reader.at;
   const groups = Array.from({ length: reader.list() }, () => readGroup(reader));
   const rest = Buffer.concat([bytes.subarray(0, start), EMPTY_LIST_OF_STRUCTS, bytes.subarray(reader.at)]);
+  // hyparquet believes the lengths of lists.
+  for (id = reader.field(id); id; id = reader.field(id)) reader.skip();
   rest.writeUInt32LE(rest.length - TRAILER_BYTES, rest.length - TRAILER_BYTES);
   const { schema, num_rows: rows } = parquetMetadata(new Uint8Array(rest).buffer, { geoparquet: false });
   return { columns: parquetSchema({ schema }).children, rows: Number(rows), groups };

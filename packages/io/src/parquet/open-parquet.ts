@@ -18,6 +18,17 @@ interface PlacedColumn extends ParquetColumn {
 /** No value is taken to need more than this, so that a damaged size cannot cut a row group into countless parts. */
 const MOST_BYTES_A_VALUE = 2 ** 16;
 
+/** A page has under 2^31 rows, and a header of more bytes than this. */
+const MOST_ROWS_A_BYTE = 2 ** 31 / 16;
+
+/** Each row has a value or a null in every column. A count that is not checked here would be believed by `count()`. */
+function holdsItsRows({ rows, chunks }: GroupEntry, fileBytes: number): boolean {
+  const holds = ({ valueCount, length, isElsewhere }: ChunkEntry): boolean =>
+    (valueCount < 0 || valueCount >= rows) &&
+    (length < 0 || isElsewhere || rows <= MOST_ROWS_A_BYTE * Math.min(length, fileBytes));
+  return chunks.length > 0 ? chunks.some(holds) : rows < 2 ** 31;
+}
+
 function leafCount({ element, children }: SchemaTree): number {
   return children.length > 0 ? children.reduce((sum, child) => sum + leafCount(child), 0) : element.type ? 1 : 0;
 }
@@ -68,6 +79,7 @@ function parquetFormat(file: DataFile, footer: Footer): Format {
   const areCounted = groups.every((group) => group.rows > 0) && Number.isSafeInteger(rows);
   // Some writers leave the file's own count at 0.
   if (!areCounted || (footer.rows && footer.rows !== rows)) throw new Error('its counts of rows disagree');
+  if (!groups.every((group) => holdsItsRows(group, file.size))) throw new Error('it claims more rows than it holds');
   const columns = placeColumns(footer.columns, groups);
 
   async function* scan(requests: readonly Request[], context: ScanContext): AsyncGenerator<Block, void> {
@@ -77,7 +89,7 @@ function parquetFormat(file: DataFile, footer: Footer): Format {
     yield* scanUnits(format, { file, program: { name: 'Parquet', source, entry }, setup, requests }, context, units);
   }
 
-  const format = { label: file.label, columns, rows, scan };
+  const format = { label: file.label, columns, rows, isColumnar: true, scan };
   return format;
 }
 

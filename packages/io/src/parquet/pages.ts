@@ -19,12 +19,18 @@ export const CODECS: Partial<Record<CompressionCodec, Codec>> = {
   ZSTD: zstd,
   LZ4: lz4Legacy,
   LZ4_RAW: lz4Block,
-  GZIP: codecOf((input, size) => zlib.gunzipSync(input, zlibOptions(size))),
-  BROTLI: codecOf((input, size) => zlib.brotliDecompressSync(input, zlibOptions(size))),
+  GZIP: codecOf((input, size) => zlib.gunzipSync(input, zlibOptions(input, size))),
+  BROTLI: codecOf((input, size) => zlib.brotliDecompressSync(input, zlibOptions(input, size))),
 };
 
-/** One buffer for the whole output, and a stop to input that expands beyond it. */
-const zlibOptions = (size: number) => ({ chunkSize: Math.max(64, size + 1), maxOutputLength: Math.max(1, size) });
+/** Deflate expands no more than this. Brotli may, and then gets its memory as it goes. */
+const GREATEST_RATIO = 1032;
+
+/** One buffer for the whole output, if its size is credible, and a stop to input that expands beyond it. */
+const zlibOptions = (input: Uint8Array, size: number) => ({
+  chunkSize: Math.max(64, Math.min(size, GREATEST_RATIO * input.length) + 1),
+  maxOutputLength: Math.max(1, size),
+});
 
 /** Where a column of a row group lies in the file. */
 export interface Chunk {
@@ -59,6 +65,8 @@ export function readPage(descriptor: number, position: number, chunk: Chunk): Pa
     }
     const { type, length: packed, expandedLength } = header;
     if (!type || packed < 0 || expandedLength < 0) throw new Error('a page has no type or size');
+    if (expandedLength >= 2 ** 31 || header.count >= 2 ** 31)
+      throw new Error('a page claims more than a page can hold');
     if (reader.at + packed > left) throw new Error('a page runs past its column');
     return { header, start: position + reader.at, end: position + reader.at + packed };
   }

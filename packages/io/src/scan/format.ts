@@ -16,6 +16,8 @@ export interface Column {
   readonly isMostlyNumbers?: boolean | undefined;
   /** In text: the order that its dates have shown. */
   readonly dateOrder?: DateOrder | undefined;
+  /** In text: the currency sign of its numbers. */
+  readonly currency?: string | undefined;
   /** The format's name for a declared type that cannot be read as numbers. */
   readonly unreadableType?: string | undefined;
 }
@@ -31,11 +33,14 @@ export interface Request {
   readonly marks?: readonly string[] | undefined;
   /** For the kind `double`: refuses an integer that would be rounded. */
   readonly isExact?: boolean;
+  /** For the kind `double`: refuses text such as `7E400`, which would be an infinity. */
+  readonly refusesOverflow?: boolean;
   /** The kind is the one that the prefix showed, so a cell that would have shown another is refused. */
   readonly isInferred?: boolean;
   /** For numbers and dates that are held as strings. */
   readonly notation?: Notation | undefined;
   readonly dateOrder?: DateOrder | undefined;
+  readonly currency?: string | undefined;
 }
 
 /** Consecutive rows of a table. */
@@ -74,6 +79,15 @@ export interface ScanContext {
   readonly rangeBytes?: number;
 }
 
+/** A part of a file that has two meanings, of which one was taken. */
+export interface Doubt {
+  /** Shows both, and the remedy. */
+  readonly problem: string;
+  /** The option that settles it. */
+  readonly option: string;
+  readonly line?: number;
+}
+
 /** An opened source of columns. It holds no file open between scans. */
 export interface Format {
   /** What errors call it. */
@@ -81,8 +95,12 @@ export interface Format {
   readonly columns: readonly Column[];
   /** The number of rows, where the metadata gives it. */
   readonly rows?: number | undefined;
+  /** A scan of some columns reads none of the bytes of the others. */
+  readonly isColumnar?: boolean | undefined;
   /** Advice for someone who cannot find a column. */
   readonly namesHint?: string | undefined;
+  /** For text: how it is read and which lines are left out, as far as is known so far. */
+  describe?(): string;
   /** Where any row may bring a new column, as in JSON: the same source, with these columns after its own. */
   withColumns?(names: readonly string[]): Format;
   /** Blocks in row order. A fault is thrown after the values before it have been given. */

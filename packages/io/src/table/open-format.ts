@@ -1,17 +1,15 @@
 import { openNpy } from '../binary/npy.ts';
 import type { DataFile } from '../scan/data-file.ts';
-import { fileError } from '../scan/faults.ts';
 import type { Format } from '../scan/format.ts';
 import type { TextOptions } from '../text/layout.ts';
 import { openText } from '../text/open-text.ts';
 
-/** Files that people may try, by their first bytes in hexadecimal. */
-const FOREIGN: readonly (readonly [RegExp, string])[] = [
-  [/^504b0304/, 'a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook. Save the sheet as CSV'],
-  [/^(?:28b52ffd|fd377a58|425a683.31415926|04224d18)/, 'compressed, but not with gzip. Unpack it first'],
-  [/^46454131/, 'Feather version 1. Save it as version 2, which is Arrow'],
-];
+/** Before 0.15, a stream had no mark. It starts with the length of its schema, and a small offset into that. */
+function mayBeOldArrow(head: Buffer, size: number): boolean {
+  if (head.length < 16) return false;
+  const [length, root] = [head.readUInt32LE(0), head.readUInt32LE(4)];
+  return length % 4 === 0 && length < size && root > 0 && root < Math.min(length, 256);
+}
 
 /** Tells the format by the file's first bytes, whatever its name. Decoders load only here, when they are needed. */
 export async function openFormat(file: DataFile, options: TextOptions): Promise<Format> {
@@ -24,7 +22,9 @@ export async function openFormat(file: DataFile, options: TextOptions): Promise<
     return (await import('../arrow/open-arrow.ts')).openArrow(file);
   }
   if (magic.startsWith('\x93NUMPY')) return openNpy(file);
-  const foreign = FOREIGN.find(([pattern]) => pattern.test(hex));
-  if (foreign) throw fileError(file.label, `this is ${foreign[1]}.`);
+  if (mayBeOldArrow(head, file.size)) {
+    const format = await (await import('../arrow/open-arrow.ts')).openArrow(file).catch(() => undefined);
+    if (format) return format;
+  }
   return openText(file, hex.startsWith('1f8b'), options);
 }

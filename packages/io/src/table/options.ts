@@ -14,7 +14,7 @@ export interface TableOptions {
   readonly missing?: readonly (string | number)[] | undefined;
   /** Whether the day or the month comes first in a date such as `03/04/2021`. */
   readonly dateOrder?: 'dmy' | 'mdy' | undefined;
-  /** The one character between fields. */
+  /** The one character between fields. A space also reads columns that are aligned with several. */
   readonly delimiter?: string | undefined;
   /** The decimal mark. The other of the two then separates thousands. */
   readonly decimal?: '.' | ',' | undefined;
@@ -22,7 +22,7 @@ export interface TableOptions {
   readonly encoding?: string | undefined;
   /** Whether the first row holds the column names, or the number of the line that does, from 1. */
   readonly header?: boolean | number | undefined;
-  /** Whether the last row holds totals or a note, and so is left out. */
+  /** `true` leaves out the last row, and any notes and totals just above it. `false` reads every row. */
   readonly footer?: boolean | undefined;
 }
 

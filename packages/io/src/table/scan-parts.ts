@@ -21,15 +21,15 @@ function requestsOf(
   const own: Request[] = [];
   const constants: Constant[] = [];
   for (const [at, request] of requests.entries()) {
-    const { name, dateOrder: columnOrder } = columns[request.column];
+    const { name, dateOrder: columnOrder, currency } = columns[request.column];
     const column = places.get(name);
     const shown = column === undefined ? undefined : (format.columns[column].dateOrder ?? fileOrder);
     const dateOrder = request.dateOrder ?? shown ?? columnOrder;
     if (column !== undefined) {
-      own.push({ ...request, column, dateOrder });
+      own.push({ ...request, column, dateOrder, currency });
       continue;
     }
-    const writer = writerFor({ ...request, dateOrder });
+    const writer = writerFor({ ...request, dateOrder, currency });
     try {
       writer.put(keys.get(name));
     } catch (thrown) {

@@ -58,6 +58,7 @@ function unite(witnesses: readonly Witness[]): TableColumn {
     ...first.column,
     isMostlyNumbers: columns.every(({ type, isMostlyNumbers }) => type === 'number' || isMostlyNumbers),
     dateOrder: agreedOrder(columns),
+    currency: columns.find(({ currency }) => currency)?.currency,
     unreadableType: columns.find(({ unreadableType }) => unreadableType)?.unreadableType,
     conflict: other && (() => conflictOf(first, other)),
   };

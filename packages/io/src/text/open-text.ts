@@ -4,25 +4,30 @@ import { fileError } from '../scan/faults.ts';
 import type { Format } from '../scan/format.ts';
 import { nameColumns } from '../table/column-names.ts';
 import { inferCsv } from './csv/layout.ts';
+import { describeLayout } from './describe-layout.ts';
 import { detectEncoding } from './encoding.ts';
+import { refuseForeign } from './foreign-formats.ts';
 import { inferJson } from './json/layout.ts';
 import type { Layout, TextOptions } from './layout.ts';
-import { afterLineEnd, lineEnd, MAX_ROW_BYTES, ROW_TOO_LONG, type Text } from './lines.ts';
+import { afterLineEnd, LF, lineEnd, MAX_ROW_BYTES, ROW_TOO_LONG, type Text } from './lines.ts';
 import type { Syntax } from './program.ts';
-import { scanRanges } from './scan-ranges.ts';
+import { scanRanges, type TextFile } from './scan-ranges.ts';
 import { readPrefix, type Wrapping } from './text-bytes.ts';
 
 const PREFIX_BYTES = 2 ** 16;
 const LONGEST_PREFIX_BYTES = 2 * MAX_ROW_BYTES;
-/** The prefix grows until it has this many records, or lines that are not empty. */
+/** The prefix grows until it has this many records, or lines that are neither empty nor comments. */
 const LEAST_LINES = 8;
 const SAMPLE_BYTES = 1024;
+/** A first field such as `#1001` or `#ff0000` is data. */
+const COMMENT = /^#(?! ?[\w-]+[,;|\t]|[\w-]+$)/;
 
 function hasLines(text: Text, wanted: number): boolean {
   let lines = 0;
   for (let start = 0; start >= 0 && start < text.length && lines < wanted; ) {
     const end = lineEnd(text, start);
-    if (end > start && end < text.length) lines++;
+    const opening = text.bytes.toString('latin1', start, Math.min(end, start + 64));
+    if (opening && end < text.length && !COMMENT.test(opening)) lines++;
     start = afterLineEnd(text, end);
   }
   return lines >= wanted;
@@ -70,13 +75,15 @@ async function inferLayout(
   }
 }
 
-function textFormat(file: DataFile, wrapping: Wrapping, layout: Layout<Syntax>, namesHint: string): Format {
+function textFormat(opened: TextFile, encoding: string, namesHint: string): Format {
+  const { file, layout } = opened;
   const { syntax, columns } = layout;
   const format: Format = {
     label: file.label,
     columns,
     namesHint,
-    scan: (requests, context) => scanRanges(file, wrapping, layout, requests, context),
+    describe: () => describeLayout(layout, encoding),
+    scan: (requests, context) => scanRanges(opened, requests, context),
   };
   if (syntax.type === 'csv') return format;
   const withColumns = (names: readonly string[]): Format => {
@@ -86,7 +93,7 @@ function textFormat(file: DataFile, wrapping: Wrapping, layout: Layout<Syntax>, 
       syntax: { ...syntax, keys: [...syntax.keys, ...names] },
       columns: [...columns, ...added],
     };
-    return textFormat(file, wrapping, wider, namesHint);
+    return textFormat({ ...opened, layout: wider }, encoding, namesHint);
   };
   return { ...format, withColumns };
 }
@@ -103,9 +110,17 @@ export async function openText(file: DataFile, isGzip: boolean, options: TextOpt
   const { prefixBytes = PREFIX_BYTES } = options;
   let first = await readPrefix(file, { isGzip, transcodeFrom: undefined }, prefixBytes);
   const head = first.bytes.subarray(0, first.length);
+  refuseForeign(file.label, head);
   const { transcodeFrom, markBytes } = detectEncoding(file.label, head, options.encoding);
   const wrapping: Wrapping = { isGzip, transcodeFrom };
   if (transcodeFrom) first = await readPrefix(file, wrapping, prefixBytes);
   const [layout, prefix] = await inferLayout(file, wrapping, first, markBytes, options);
-  return textFormat(file, wrapping, { ...layout, columns: nameColumns(layout.columns) }, namesHintFor(layout, prefix));
+  options.onDoubts?.(file.label, layout.doubts ?? []);
+  const wholeLines = prefix.bytes.subarray(
+    0,
+    prefix.bytes.lastIndexOf(LF, prefix.length - (prefix.isLast ? 0 : 1)) + 1,
+  );
+  const encoding = transcodeFrom?.toUpperCase() ?? (isUtf8(wholeLines) ? 'UTF-8' : 'Windows-1252');
+  const opened = { file, wrapping, layout: { ...layout, columns: nameColumns(layout.columns) }, options };
+  return textFormat(opened, encoding, namesHintFor(layout, prefix));
 }

@@ -18,6 +18,8 @@ export interface RangeTask {
   readonly stop: number;
   /** Otherwise the range starts anywhere in a row, and the start of the next must be guessed. */
   readonly startsAtRow: boolean;
+  /** Otherwise the text is known to hold only data. */
+  readonly mayHaveFooter: boolean;
 }
 
 export interface RangeResult extends Scanned, Decoded {
@@ -40,11 +42,11 @@ export default serveDecoder(({ syntax, requests, descriptor }: TextSetup & ScanS
     return textIn(scratch, range.length, range.isLast);
   }
 
-  return ({ range, stop, startsAtRow }: RangeTask, allocate, transfer): RangeResult => {
+  return ({ range, stop, startsAtRow, mayHaveFooter }: RangeTask, allocate, transfer): RangeResult => {
     const text = load(range);
     const guess = startsAtRow ? 0 : scanner.guessRowStart(text);
     const start = guess < 0 ? text.length : guess;
-    const scanned = scanner.scan(text, start, Math.min(stop - range.start, text.length));
+    const scanned = scanner.scan(text, start, Math.min(stop - range.start, text.length), mayHaveFooter);
     const columns = scanner.readers.map((reader) => reader.take(allocate));
     const { buffer } = range;
     if (buffer) transfer.push(buffer);

@@ -6,7 +6,9 @@ import type { DataFile } from '../scan/data-file.ts';
 import { type Fault, faultError } from '../scan/faults.ts';
 import type { Block, Request, ScanContext } from '../scan/format.ts';
 import { PartitionScan } from '../scan/partitions.ts';
-import type { Layout } from './layout.ts';
+import { judgeTail } from './csv/judge-tail.ts';
+import type { Row } from './csv/sample.ts';
+import type { Ending, Layout, TextOptions } from './layout.ts';
 import { MAX_ROW_BYTES } from './lines.ts';
 import entry, { type Syntax } from './program.ts';
 import source from './program.ts?embedded';
@@ -21,13 +23,45 @@ function* counting(): Generator<number> {
   for (let index = 0; ; index++) yield index;
 }
 
+/** A file of text that has been opened. */
+export interface TextFile {
+  readonly file: DataFile;
+  readonly wrapping: Wrapping;
+  readonly layout: Layout<Syntax>;
+  readonly options: TextOptions;
+}
+
+/** Judges the rows that a scan has stopped at, once for all the scans of the file. */
+async function settleEnding(opened: TextFile, tail: readonly Row[], { scheduler, signal }: ScanContext): Promise<void> {
+  const { file, layout, options } = opened;
+  if (layout.syntax.type !== 'csv' || layout.ending) return;
+  const above = { ...opened, layout: { ...layout, ending: { end: tail[0].start } } };
+  const ending = await judgeTail(tail, layout.syntax.footer, layout.columns, options.marks, (requests) =>
+    scanRanges(above, requests, { scheduler, signal }),
+  );
+  layout.ending = ending;
+  if (ending.doubt) options.onDoubts?.(file.label, [ending.doubt]);
+}
+
+const moved = (row: Row, bytes: number, lines: number): Row => ({
+  ...row,
+  start: row.start + bytes,
+  end: row.end + bytes,
+  line: row.line + lines,
+  nextLine: row.nextLine + lines,
+});
+
+/** The part of a range that lies before the end of the data. */
+function cutAt(range: TextRange, { end = Infinity }: Ending = {}): TextRange {
+  return range.start + range.length < end ? range : { ...range, length: Math.max(0, end - range.start), isLast: true };
+}
+
 export async function* scanRanges(
-  file: DataFile,
-  wrapping: Wrapping,
-  layout: Layout<Syntax>,
+  opened: TextFile,
   requests: readonly Request[],
   context: ScanContext,
 ): AsyncGenerator<Block, void> {
+  const { file, wrapping, layout } = opened;
   const { rangeBytes = RANGE_BYTES, scheduler } = context;
   const overlap = Math.ceil(rangeBytes / 64);
   const handle = file.open();
@@ -42,9 +76,11 @@ export async function* scanRanges(
   );
 
   async function read(range: TextRange, stop: number, startsAtRow: boolean) {
-    const result = await scan.read({ range, stop, startsAtRow }, range.buffer && [range.buffer]);
+    const { ending } = layout;
+    const task = { range: cutAt(range, ending), stop, startsAtRow, mayHaveFooter: !ending };
+    const result = await scan.read(task, range.buffer && [range.buffer]);
     if (result.buffer) text.recycle(result.buffer);
-    return result;
+    return { ...result, rangeStart: range.start };
   }
 
   /** A JSON array may lie on one line, so its errors count its records too. */
@@ -75,8 +111,16 @@ export async function* scanRanges(
         yield { rows: result.rows, columns: result.columns, far: result.far, progress };
         row += result.rows;
         if (result.fault) throw errorAt(result.fault, line, row);
-        if (result.isFinal) return;
         line += result.lines;
+        const { tail, rangeStart } = result;
+        if (tail) {
+          const placed = tail.map((found) => moved(found, rangeStart, line - tail[0].line));
+          await settleEnding(opened, placed, context);
+        }
+        const { end, fault } = layout.ending ?? {};
+        if (!result.isFinal && position !== end) continue;
+        if (fault) throw errorAt(fault, 0, row);
+        return;
       }
     }
   } finally {

@@ -1,85 +1,82 @@
-import { areMostlyNumbers } from '../../cells/survey.ts';
-import { fileError } from '../../scan/faults.ts';
-import { cellsAt, isComment, isNumeral, isWord, type Row, usualWidth } from './sample.ts';
+import { amountOf } from '../../cells/amounts.ts';
+import { fileError, quote } from '../../scan/faults.ts';
+import type { Doubt } from '../../scan/format.ts';
+import { judgeFirstRow } from './names.ts';
+import { isWord, type Row } from './sample.ts';
+import { findTop, judgeRowsAbove, shapeOf } from './titles.ts';
 
-/** Fewer rows than this are too few to show that the first is unlike the rest. */
-const TELLING_ROWS = 3;
-
-/** The table's first row, by its index among the rows, and whether it holds names. */
+/** Where a table starts. */
 export interface Top {
+  /** Of its first row, among the rows. */
   readonly index: number;
-  readonly isHeader: boolean;
+  /** One for each column, if that row holds names. */
+  readonly names: readonly string[] | undefined;
+  readonly doubts: readonly Doubt[];
 }
 
-const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
-const isYear = (cell: string): boolean => /^(?:1[89]|2[01])\d\d$/.test(cell);
-
-function numericColumns(body: readonly Row[], width: number): number[] {
-  const columns = Array.from({ length: width }, (_, column) => column);
-  return columns.filter((column) => areMostlyNumbers(cellsAt(body, column)));
+/** R's `write.table` starts each row with its name, and has no field for that in the header. */
+function lacksCorner([header, ...body]: readonly Row[], delimiter: string | undefined): boolean {
+  const width = header.cells.length + 1;
+  const isOneWider = body.every(({ cells }) => cells.length === width) && body.some(({ cells }) => cells[width - 1]);
+  const labels = body.map(({ cells }) => cells[0]);
+  if (!isOneWider || !header.cells.every(Boolean) || new Set(labels).size < labels.length) return false;
+  const isQuoted = header.isQuoted && body.every((row) => row.isQuoted);
+  const areCounted = labels.every((label, index) => label === `${index + 1}`);
+  // A single name may be a title, and a further comma may be a decimal one.
+  if (width === 2) return isQuoted && areCounted;
+  return isQuoted || (delimiter !== ',' && header.cells.every(isWord) && (areCounted || labels.every(isWord)));
 }
 
-/** Skips titles, notes and rows of group names. */
-function findTop(rows: readonly Row[], width: number, numeric: readonly number[]): number {
-  const hasNames = (row: Row | undefined): row is Row =>
-    row !== undefined &&
-    !row.cells.some((cell) => isNumeral(cell) && !isYear(cell)) &&
-    numeric.some((column) => isWord(row.cells[column] ?? '') || isYear(row.cells[column] ?? ''));
-
-  function isAboveTable(row: Row, next: Row | undefined): boolean {
-    if (!next || isNumeral(row.cells[0])) return false;
-    const isWords = hasNames(next) && next.cells.some(isWord);
-    if (isComment(row) && (isComment(next) || (isWords && filled(next) > 0 && numeric.length > 0))) return true;
-    if (width > 1 && filled(row) === 1 && row.cells[0] && (row.cells.length < width || filled(next) === 1)) {
-      return row.cells.length < width || !next.cells.some(isNumeral);
-    }
-    const isSetApart = next.line > row.nextLine;
-    const namesAll = numeric.every((column) => isWord(next.cells[column] ?? ''));
-    if (isWords && namesAll && isSetApart) return true;
-    return hasNames(next) && filled(next) > filled(row) && (namesAll || filled(row) === 1);
+/** `(1)` and `$5` are names, where nothing else in their column is written so. */
+function withAmountsAsWords(rows: readonly Row[]): readonly Row[] {
+  const counts: number[] = [];
+  const isAmount = (cell: string): boolean => amountOf(cell) !== undefined;
+  for (const { cells } of rows) {
+    for (const [column, cell] of cells.entries()) if (isAmount(cell)) counts[column] = (counts[column] ?? 0) + 1;
   }
-
-  // Notes such as `Rows,150` may look like data, but not once a full row of names follows them.
-  const firstFull = rows.findIndex((row) => filled(row) >= width - 1 && row.cells.length >= width);
-  const isAfterNotes = hasNames(rows[firstFull]) && rows.slice(0, firstFull).every((row) => !isNumeral(row.cells[0]));
-  let index = width > 2 && isAfterNotes && filled(rows[firstFull]) > 1 ? firstFull : 0;
-  while (isAboveTable(rows[index], rows[index + 1])) index++;
-  return index;
+  if (!counts.includes(1)) return rows;
+  const asWord = (cell: string, column: number): string =>
+    counts[column] === 1 && isAmount(cell) && !/[.,]/.test(cell) ? 'name' : cell;
+  return rows.map((row) =>
+    row.cells.some((cell) => /^-?[\d.,]+$/.test(cell)) ? row : { ...row, cells: row.cells.map(asWord) },
+  );
 }
 
-/** Undefined where the row could be names or data. */
-function holdsNames(row: Row, body: readonly Row[], width: number): boolean | undefined {
-  const { cells } = row;
-  if (body.length === 0) return !cells.some(isNumeral);
-  const numeric = numericColumns(body, width);
-  if (numeric.length === 0) return !cells.some(isNumeral) || cells.some(isWord);
-  const numbered = numeric.filter((column) => isNumeral(cells[column] ?? ''));
-  const hasWords = numeric.some((column) => isWord(cells[column] ?? ''));
-  if (numbered.length === 0) {
-    if (hasWords) return true;
-    return cells.some(isWord) ? undefined : false;
+/** `rows` are the first of the file, or start at the line that the `header` option gives. */
+export function inferTop(
+  label: string,
+  rows: readonly Row[],
+  delimiter: string | undefined,
+  header: boolean | number | undefined,
+): Top {
+  const judged = withAmountsAsWords(rows);
+  const shape = shapeOf(judged);
+  const index = typeof header === 'number' ? 0 : findTop(judged, shape);
+  for (const at of header === false ? [] : [index, index - 1]) {
+    if (at >= 0 && lacksCorner(rows.slice(at), delimiter))
+      return { index: at, names: ['', ...rows[at].cells], doubts: [] };
   }
-  const labels = numbered.map((column) => cells[column]);
-  const areYears =
-    labels.every(isYear) &&
-    new Set(labels).size === labels.length &&
-    !body.some((other) => numbered.every((column) => isYear(other.cells[column] ?? '')));
-  if (hasWords) return areYears || undefined;
-  if (areYears && labels.length > 1) return true;
-  if (areYears && cells.some(isWord) && body.length >= TELLING_ROWS) return undefined;
-  // pandas numbers unnamed columns from 0.
-  const arePositions = labels.length > 1 && labels.every((label, index) => label === `${index}`);
-  const isUnlikeBody = numbered.every((column) => !cellsAt(body, column).some((cell) => /^-?\d+$/.test(cell)));
-  return arePositions && isUnlikeBody ? undefined : false;
-}
-
-/** `header` is the option of that name, other than a line number. */
-export function inferTop(label: string, rows: readonly Row[], header: boolean | undefined): Top {
-  const laterRows = rows.slice(rows.length >> 1);
-  const width = usualWidth(laterRows);
-  const index = findTop(rows, width, numericColumns(laterRows, width));
-  const isHeader = header ?? holdsNames(rows[index], rows.slice(index + 1), width);
-  if (isHeader !== undefined) return { index, isHeader };
-  const problem = 'this row could be column names or data. Set the header option to true or false.';
-  throw fileError(label, problem, { line: rows[index].line });
+  const { cells, line } = rows[index];
+  const doubts: Doubt[] = [];
+  const above = judgeRowsAbove(rows.slice(0, index), rows[index], shape);
+  if (above === 'table') {
+    const problem = `the rows above these names seem to be a table with fewer columns. Split the file here, or set the header option to ${line} to leave them out.`;
+    throw fileError(label, problem, { line });
+  }
+  if (above === 'either') {
+    const problem = `the lines above this one are left out as notes, but may be rows of data. If they are notes, set the header option to ${line}. If not, split the file here.`;
+    doubts.push({ problem, option: 'header', line });
+  }
+  if (header !== undefined) return { index, names: header ? cells : undefined, doubts };
+  const verdict = judgeFirstRow(judged[index], judged.slice(index + 1), shape.width);
+  if (verdict === 'unknown') {
+    throw fileError(label, 'this row could be column names or data. Set the header option to true or false.', { line });
+  }
+  const isNames = verdict.endsWith('names');
+  if (verdict.startsWith('seems')) {
+    const [taken, other] = isNames ? ['column names', 'data'] : ['data', 'column names'];
+    const problem = `${quote(cells.join(' ').trim())} is read as ${taken}, but may be ${other}. Set the header option to true or false.`;
+    doubts.push({ problem, option: 'header', line });
+  }
+  return { index, names: isNames ? cells : undefined, doubts };
 }

@@ -1,37 +1,22 @@
-import { evidenceIn, type Notation, notationOf } from '../../cells/notation.ts';
+import { notationOf } from '../../cells/notation.ts';
 import { isMarkOf, surveyColumn } from '../../cells/survey.ts';
 import { faultError, fileError } from '../../scan/faults.ts';
+import type { Column } from '../../scan/format.ts';
 import { decode } from '../encoding.ts';
-import type { Layout, TextOptions } from '../layout.ts';
+import type { Ending, Layout, TextOptions } from '../layout.ts';
 import { afterLineEnd, lineEnd, type Text } from '../lines.ts';
-import { inferDelimiter } from './delimiter.ts';
-import { type Footer, isTotalRow } from './footer.ts';
+import { inferNotations } from './decimal-mark.ts';
+import { inferDelimiter, spaceOrBlanks } from './delimiter.ts';
+import { type FooterRules, findTail, judgeFooter } from './footer.ts';
 import { inferTop } from './header.ts';
+import { withoutNotes } from './notes.ts';
 import { cellsAt, type Row, type Sample, sampleRows } from './sample.ts';
 import type { CsvSyntax } from './scanner.ts';
+import { lastContent } from './tail.ts';
+import { totalLabelOf } from './totals.ts';
 
 /** How many rows the delimiter and the header are judged by. */
 const SHAPE_ROWS = 200;
-
-type Mark = 'point' | 'comma';
-
-function majority(cells: readonly string[]): Mark | undefined {
-  const marks = cells.flatMap((cell) => (/[.,]/.test(cell) && evidenceIn(cell)) || []);
-  const excess = 2 * marks.filter((mark) => mark === 'comma').length - marks.length;
-  if (excess === 0) return marks[0];
-  return excess > 0 ? 'comma' : 'point';
-}
-
-/** A column's own cells decide, then the other columns', then the delimiter. */
-function inferNotations(columns: readonly (readonly string[])[], delimiter: string | undefined): Notation[] {
-  const own = columns.map(majority);
-  const marks = new Set(own.filter((mark) => mark !== undefined));
-  // Programs that write decimal commas separate fields with semicolons.
-  if (delimiter === ',') marks.add('point');
-  let usual: Notation = marks.size > 1 || delimiter === ';' ? 'unknown' : 'plain';
-  if (marks.size === 1) [usual] = marks;
-  return own.map((mark) => mark ?? usual);
-}
 
 /** Skips to the line that the header option names, or past a `sep=;` line, which is how Excel is told a delimiter. */
 function findStart(prefix: Text, textStart: number, headerLine = 1) {
@@ -47,9 +32,9 @@ function findStart(prefix: Text, textStart: number, headerLine = 1) {
 }
 
 /** Spreadsheets leave empty columns on the right, which are no part of the table. */
-function usedWidth(top: Row, body: readonly Row[]): number {
-  let width = top.cells.length;
-  while (width > 1 && !top.cells[width - 1] && !body.some(({ cells }) => cells[width - 1])) width--;
+function usedWidth(top: readonly string[], body: readonly Row[]): number {
+  let width = top.length;
+  while (width > 1 && !top[width - 1] && !body.some(({ cells }) => cells[width - 1])) width--;
   return width;
 }
 
@@ -61,46 +46,93 @@ function withoutMarks(rows: readonly Row[], marks: readonly string[] | undefined
     : rows;
 }
 
-/** A label that also marks earlier rows is a category, and no sign of a footer. */
-function footerOf({ footer }: TextOptions, body: readonly Row[]): Footer {
-  if (footer !== undefined) return footer ? 'skip' : 'read';
-  const [first, second] = body.filter(({ cells }) => isTotalRow(cells));
-  return first && second ? 'read' : 'check';
+/** The labels of totals that two or more rows have. */
+function categoriesIn(body: readonly Row[]): string[] {
+  const [seen, repeated] = [new Set<string>(), new Set<string>()];
+  for (const row of body) {
+    const label = totalLabelOf(row);
+    if (label !== undefined) (seen.has(label) ? repeated : seen).add(label);
+  }
+  return [...repeated];
+}
+
+/** The columns of some rows, and how each writes its numbers. */
+function surveyRows(body: readonly Row[], width: number, delimiter: string | undefined, { decimal }: TextOptions) {
+  const cells = Array.from({ length: width }, (_, column) => cellsAt(body, column));
+  const surveys = cells.map(surveyColumn);
+  const numeric = cells.map((sample, column) => (surveys[column].isMostlyNumbers ? sample : []));
+  const { notations, doubt } = decimal
+    ? { notations: cells.map(() => notationOf(decimal)), doubt: undefined }
+    : inferNotations(numeric, delimiter);
+  return { surveys, notations, doubt };
 }
 
 export function inferCsv(label: string, prefix: Text, textStart: number, options: TextOptions): Layout<CsvSyntax> {
-  const { header, decimal } = options;
+  const { header, decimal, footer, marks } = options;
   const from = findStart(prefix, textStart, typeof header === 'number' ? header : 1);
   const hints = { isNamedCsv: /\.csv(?:\.gz)?$/i.test(label), hasDecimalOption: decimal !== undefined };
   const samples = new Map<string | undefined, Sample>();
   function shapeRows(candidate: string | undefined): readonly Row[] {
-    if (candidate && !prefix.bytes.subarray(from.start, prefix.length).includes(candidate)) return [];
+    if (candidate && !prefix.bytes.subarray(from.start, prefix.length).includes(candidate[0])) return [];
     const sample = samples.get(candidate) ?? sampleRows(prefix, from, candidate, SHAPE_ROWS);
     samples.set(candidate, sample);
-    return sample.rows;
+    return withoutMarks(sample.rows, marks);
   }
-  const delimiter = options.delimiter ?? from.declared ?? inferDelimiter(label, shapeRows, hints);
+  const given = options.delimiter ?? from.declared;
+  const { delimiter, doubt } = given
+    ? { delimiter: given === ' ' ? spaceOrBlanks(shapeRows) : given, doubt: undefined }
+    : inferDelimiter(label, shapeRows, hints);
   const known = samples.get(delimiter);
-  const { rows: all, fault } = known && known.rows.length < SHAPE_ROWS ? known : sampleRows(prefix, from, delimiter);
-  const rows = options.footer && prefix.isLast && !fault ? all.slice(0, -1) : all;
-  if (rows.length === 0) {
+  const { rows: marked, fault } = known?.end === prefix.length ? known : sampleRows(prefix, from, delimiter);
+  const isWhole = prefix.isLast && !fault;
+  const rows = withoutMarks(marked, marks);
+  const kept = footer && isWhole ? rows.slice(0, -1) : rows;
+  if (kept.length === 0) {
     if (fault) throw faultError({ label, columns: [] }, fault, 'line', 0);
     throw fileError(label, from.line > 1 ? `there are no rows from line ${from.line} on.` : 'the file has no rows.');
   }
-  const unmarked = withoutMarks(rows, options.marks);
-  const { index, isHeader } =
-    typeof header === 'number' ? { index: 0, isHeader: true } : inferTop(label, unmarked.slice(0, SHAPE_ROWS), header);
-  const top = rows[index];
-  const body = unmarked.slice(isHeader ? index + 1 : index);
-  const cells = Array.from({ length: usedWidth(top, body) }, (_, column) => cellsAt(body, column));
-  const columns = cells.map((sample, column) => ({
-    // NumPy writes its header as a comment.
-    name: isHeader ? top.cells[column].replace(column === 0 ? /^# +(?!of\b)/ : /^$/, '') : '',
-    ...surveyColumn(sample),
-  }));
-  const numeric = cells.map((sample, column) => (columns[column].isMostlyNumbers ? sample : []));
-  const declared = decimal && notationOf(decimal);
-  const notations = declared ? cells.map(() => declared) : inferNotations(numeric, delimiter);
-  const [start, line] = isHeader ? [top.end, top.nextLine] : [top.start, top.line];
-  return { syntax: { type: 'csv', delimiter, notations, footer: footerOf(options, body) }, columns, start, line };
+  const table = isWhole && footer !== false ? withoutNotes(kept) : kept;
+  const firstPlain = table.findIndex(({ cells }) => !cells[0].startsWith('#'));
+  const { index, names, doubts } = inferTop(
+    label,
+    table.slice(0, Math.max(0, firstPlain) + SHAPE_ROWS),
+    delimiter,
+    header,
+  );
+  const top = marked[index];
+  const first = names ? index + 1 : index;
+  const width = usedWidth(names ?? top.cells, table.slice(first));
+  // NumPy writes its header as a comment.
+  const written = names && [...names.slice(0, names.length - top.cells.length), ...top.cells];
+  const nameAt = (column: number): string => written?.[column].replace(column === 0 ? /^# +(?!of\b)/ : /^$/, '') ?? '';
+
+  const likely = table.slice(first);
+  let survey = surveyRows(likely, width, delimiter, options);
+  const rules: FooterRules = {
+    isLeftOut: footer === true,
+    notations: survey.notations,
+    numeric: survey.surveys.flatMap(({ isMostlyNumbers }, column) => (isMostlyNumbers ? [column] : [])),
+    hasRowLabels: likely.slice(0, -1).every(({ cells }) => cells[0]),
+    categories: categoriesIn(likely),
+    lastName: nameAt(width - 1),
+  };
+  let ending: Ending | undefined = footer === false ? {} : undefined;
+  if (isWhole) {
+    const body = rows.slice(first);
+    ending ??= judgeFooter(body, findTail(body, lastContent(prefix, delimiter), rules), rules, []);
+    const { end = Infinity } = ending;
+    const data = body.filter(({ start }) => start < end);
+    if (data.length !== likely.length) survey = surveyRows(data, width, delimiter, options);
+  }
+  const columns = survey.surveys.map((found, column): Column => ({ name: nameAt(column), ...found }));
+  const [start, line] = names ? [top.end, top.nextLine] : [top.start, top.line];
+  return {
+    syntax: { type: 'csv', delimiter, notations: survey.notations, footer: rules },
+    columns,
+    start,
+    line,
+    top: { line: top.line, isHeader: Boolean(names) },
+    ending,
+    doubts: [doubt, ...doubts, survey.doubt, ending?.doubt].filter((found) => found !== undefined),
+  };
 }

@@ -1,12 +1,17 @@
-import { isMissing, isNumber, tidy } from '../../cells/notation.ts';
+// Rows as strings, which inference works on. A scan makes none.
+import { isDash, isMissingNumber, isNumber, tidy } from '../../cells/notation.ts';
 import { faultOf } from '../../cells/refusal.ts';
+import { areMostlyNumbers } from '../../cells/survey.ts';
 import type { Fault } from '../../scan/faults.ts';
 import type { Text } from '../lines.ts';
-import { RowSplitter } from './splitter.ts';
+import { QUOTE } from './fields.ts';
+import { BLANKS, RowSplitter } from './splitter.ts';
 
-/** A row of the prefix that is not empty. */
+/** A row that is not empty. */
 export interface Row {
   readonly cells: readonly string[];
+  /** Whether it starts with a quote. */
+  readonly isQuoted: boolean;
   readonly start: number;
   readonly end: number;
   readonly line: number;
@@ -15,12 +20,15 @@ export interface Row {
 
 export interface Sample {
   readonly rows: readonly Row[];
+  /** Where the rows, and any empty ones after them, end. */
+  readonly end: number;
   /** What ended the rows early. Its offset is the line's number. */
   readonly fault?: Fault;
 }
 
+/** Rows that start with `#` do not count towards `most`, since a table may lie under any number of comments. */
 export function sampleRows(
-  prefix: Text,
+  text: Text,
   from: { readonly start: number; readonly line: number },
   delimiter: string | undefined,
   most = Infinity,
@@ -29,26 +37,38 @@ export function sampleRows(
   const rows: Row[] = [];
   let { start, line } = from;
   try {
-    while (start < prefix.length && rows.length < most) {
-      const end = splitter.split(prefix, start);
+    for (let left = most; start < text.length && left > 0; ) {
+      const end = splitter.split(text, start);
       if (end < 0) break;
       const nextLine = line + 1 + splitter.innerLines;
-      if (!splitter.isEmptyFrom(prefix, 0)) rows.push({ cells: splitter.cells(prefix), start, end, line, nextLine });
+      if (!splitter.isEmptyFrom(text, 0)) {
+        const cells = splitter.cells(text);
+        // Between blanks, the mark of a comment would be a field of its own.
+        if (delimiter === BLANKS && cells[0] === '#' && cells.length > 1) cells.splice(0, 2, `# ${cells[1]}`);
+        rows.push({ cells, isQuoted: text.bytes[start] === QUOTE, start, end, line, nextLine });
+        if (!cells[0].startsWith('#')) left--;
+      }
       start = end;
       line = nextLine;
     }
-    return { rows };
+    return { rows, end: start };
   } catch (thrown) {
-    return { rows, fault: faultOf(thrown, undefined, line) };
+    return { rows, end: start, fault: faultOf(thrown, undefined, line) };
   }
 }
 
-export const isNumeral = (cell: string): boolean => isNumber(tidy(cell));
+export const isNumeral = (cell: string | undefined = ''): boolean => isNumber(tidy(cell));
 
-/** Neither a number nor a missing one. */
-export const isWord = (cell: string): boolean => !isMissing(tidy(cell)) && !isNumeral(cell);
+/** Neither a number nor what may stand in place of one. */
+export function isWord(cell: string | undefined = ''): boolean {
+  const tidied = tidy(cell);
+  return !isMissingNumber(tidied) && !isDash(tidied) && !isNumber(tidied);
+}
 
-export const isComment = (row: Row): boolean => row.cells[0].startsWith('#') && isWord(row.cells[0]);
+/** It may be a comment, or data such as an order number or a colour. */
+export const startsWithHash = (row: Row): boolean => row.cells[0].startsWith('#') && isWord(row.cells[0]);
+
+export const filledCount = ({ cells }: Row): number => cells.filter(Boolean).length;
 
 /** The most usual number of fields, the larger winning a tie. */
 export function usualWidth(rows: readonly Row[]): number {
@@ -59,4 +79,10 @@ export function usualWidth(rows: readonly Row[]): number {
 
 export function cellsAt(rows: readonly Row[], column: number): string[] {
   return rows.map(({ cells }) => tidy(cells[column] ?? ''));
+}
+
+/** The columns in which at least half of the values are numbers. */
+export function numericColumns(rows: readonly Row[], width: number): number[] {
+  const columns = Array.from({ length: width }, (_, column) => column);
+  return columns.filter((column) => areMostlyNumbers(cellsAt(rows, column)));
 }

@@ -2,12 +2,13 @@ import type { Notation } from '../../cells/notation.ts';
 import { faultOf, Refusal } from '../../cells/refusal.ts';
 import type { Request } from '../../scan/format.ts';
 import { type CellReader, readerFor, type ShortCells } from '../cells/cell-reader.ts';
-import { afterLineEnd, lineEnd, lineEndsBetween, MAX_ROW_BYTES, type Text } from '../lines.ts';
+import { afterLineEnd, lineEnd, lineEndsBetween, type Text } from '../lines.ts';
 import type { RowScanner, Scanned } from '../row-scanner.ts';
 import { areEmpty, CSV_CELLS, QUOTE } from './fields.ts';
-import { type Footer, isTotalRow, lastContent, SEEMS_TOTAL } from './footer.ts';
+import { FOOTER_BYTES, type FooterRules } from './footer.ts';
 import { type RegularRows, regularRows } from './regular-rows.ts';
-import { RowSplitter } from './splitter.ts';
+import { BLANKS, RowSplitter } from './splitter.ts';
+import { lastContent, type Tail, tailFrom } from './tail.ts';
 
 /** How many lines are tried as the start of a row before the guess is given up. */
 const MOST_GUESSES = 64;
@@ -21,7 +22,7 @@ export interface CsvSyntax {
   readonly delimiter: string | undefined;
   /** One for each column. */
   readonly notations: readonly Notation[];
-  readonly footer: Footer;
+  readonly footer: FooterRules;
 }
 
 export class CsvScanner implements RowScanner {
@@ -29,7 +30,6 @@ export class CsvScanner implements RowScanner {
   private readonly splitter: RowSplitter;
   private readonly delimiter: number | undefined;
   private readonly width: number;
-  private readonly footer: Footer;
   // How far the scan has come.
   private end = 0;
   private lines = 0;
@@ -37,14 +37,16 @@ export class CsvScanner implements RowScanner {
   /** The column whose cell was refused. */
   private column: number | undefined;
 
-  constructor(syntax: CsvSyntax, requests: readonly Request[]) {
+  constructor(
+    private readonly syntax: CsvSyntax,
+    requests: readonly Request[],
+  ) {
     this.readers = requests.map((request) =>
       readerFor({ ...request, notation: syntax.notations[request.column] }, CSV_CELLS),
     );
     this.splitter = new RowSplitter(syntax.delimiter);
     this.delimiter = syntax.delimiter?.charCodeAt(0);
     this.width = syntax.notations.length;
-    this.footer = syntax.footer;
   }
 
   guessRowStart(text: Text): number {
@@ -69,46 +71,52 @@ export class CsvScanner implements RowScanner {
     }
   }
 
-  scan(text: Text, start: number, stop: number): Scanned {
-    const regular = regularRows();
-    const last = lastContent(text, this.delimiter);
+  scan(text: Text, start: number, stop: number, mayHaveFooter: boolean): Scanned {
+    const { delimiter, footer } = this.syntax;
+    const last = mayHaveFooter ? lastContent(text, delimiter) : Infinity;
+    let tail: Tail | undefined;
     [this.end, this.lines, this.rows, this.column] = [start, 0, 0, undefined];
     try {
-      for (let pause = 0, wait = 0; this.end < stop && this.readRow(text, last); ) {
-        if (!regular || wait-- > 0) continue;
-        pause = this.readRegularRows(regular, text, Math.min(stop, last))
-          ? 0
-          : Math.min(2 * pause + 1, LONGEST_PAUSE_ROWS);
-        wait = pause;
+      this.readRows(text, stop, last - FOOTER_BYTES);
+      if (mayHaveFooter && this.end < stop) {
+        tail = tailFrom(text, this.end, last, delimiter, footer);
+        this.readRows(text, Math.min(stop, tail.start), Infinity);
       }
-      return { end: this.end, lines: this.lines, rows: this.rows };
+      return {
+        end: this.end,
+        lines: this.lines,
+        rows: this.rows,
+        tail: tail?.start === this.end ? tail.rows : undefined,
+      };
     } catch (thrown) {
       return { end: this.end, lines: this.lines, rows: this.rows, fault: faultOf(thrown, this.column, this.lines) };
     }
   }
 
-  /** Gives false if it takes more text to read the row. `last` is a position in the text's last row. */
-  private readRow(text: Text, last: number): boolean {
+  /** Reads the rows that start before `stop`, and end by `limit`. */
+  private readRows(text: Text, stop: number, limit: number): void {
+    const regular = this.syntax.delimiter === BLANKS ? null : regularRows();
+    for (let pause = 0, wait = 0; this.end < stop && this.readRow(text, limit); ) {
+      if (!regular || wait-- > 0) continue;
+      pause = this.readRegularRows(regular, text, Math.min(stop, limit))
+        ? 0
+        : Math.min(2 * pause + 1, LONGEST_PAUSE_ROWS);
+      wait = pause;
+    }
+  }
+
+  /** Gives false if the row does not end within the text and by `limit`. */
+  private readRow(text: Text, limit: number): boolean {
     const { splitter } = this;
     const next = splitter.split(text, this.end);
-    if (next < 0) return false;
-    let isFooter = this.end <= last && last < next && this.mayBeFooter(text);
-    if (isFooter && !text.isLast) {
-      if (text.length - next < MAX_ROW_BYTES) return false;
-      isFooter = false;
-    }
-    if (isFooter && this.footer === 'check') throw new Refusal(SEEMS_TOTAL);
-    if (!isFooter && !splitter.isEmptyFrom(text, 0)) {
+    if (next < 0 || next > limit) return false;
+    if (!splitter.isEmptyFrom(text, 0)) {
       if (splitter.fields !== this.width) this.checkWidth(text);
       this.storeRows(text, splitter.bounds, 0, 1, this.width);
     }
     this.lines += 1 + splitter.innerLines;
     this.end = next;
     return true;
-  }
-
-  private mayBeFooter(text: Text): boolean {
-    return this.footer === 'skip' || (this.footer === 'check' && isTotalRow(this.splitter.cells(text)));
   }
 
   /** Gives false if there were none. */

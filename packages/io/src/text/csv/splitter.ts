@@ -4,6 +4,16 @@ import { areEmpty, fieldText, isBlank, QUOTE } from './fields.ts';
 
 const MAX_FIELDS = 2 ** 16;
 
+/** The delimiter of columns that are aligned: any run of spaces and tabs. */
+export const BLANKS = ' +';
+const [TAB, SPACE] = [0x09, 0x20];
+
+function afterBlanks(bytes: Buffer, from: number): number {
+  let at = from;
+  while (bytes[at] === SPACE || bytes[at] === TAB) at++;
+  return at;
+}
+
 /** Finds the fields of one row at a time. A quote opens a field only at its start, blanks aside. */
 export class RowSplitter {
   /** Field `i` lies between `bounds[i]` and `bounds[i + 1]`, and includes neither. */
@@ -12,22 +22,25 @@ export class RowSplitter {
   /** Line ends inside the row's quoted fields. */
   innerLines = 0;
   private readonly delimiter: number;
+  private readonly isAligned: boolean;
   private readonly isSpecial = new Uint8Array(256);
 
   /** Without a delimiter, a row is one field. */
   constructor(delimiter: string | undefined) {
     this.delimiter = delimiter?.charCodeAt(0) ?? -1;
     for (const byte of [LF, CR, QUOTE, delimiter?.charCodeAt(0) ?? LF]) this.isSpecial[byte] = 1;
+    this.isAligned = delimiter === BLANKS;
+    if (this.isAligned) this.isSpecial[TAB] = 1;
   }
 
   /** Gives the start of the next row, or -1 if the text holds only part of this one. Refuses a malformed row. */
   split(text: Text, start: number): number {
     const { bytes } = text;
-    const { isSpecial, delimiter } = this;
+    const { isSpecial, delimiter, isAligned } = this;
     let { bounds } = this;
     let fields = 0;
-    let at = start;
-    bounds[0] = start - 1;
+    let at = isAligned ? afterBlanks(bytes, start) : start;
+    bounds[0] = at - 1;
     this.innerLines = 0;
     for (;;) {
       while (isSpecial[bytes[at]] === 0) at++;
@@ -38,8 +51,11 @@ export class RowSplitter {
       }
       if (++fields === bounds.length) bounds = this.widen();
       bounds[fields] = at;
-      if (byte !== delimiter) break;
-      at++;
+      if (isAligned) {
+        at = afterBlanks(bytes, at);
+        if (bytes[at] === LF || bytes[at] === CR) break;
+      } else if (byte === delimiter) at++;
+      else break;
     }
     this.fields = fields;
     if (at - start > MAX_ROW_BYTES) throw new Refusal(ROW_TOO_LONG);
