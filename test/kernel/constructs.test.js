@@ -82,11 +82,7 @@ describe('a kernel takes every element of', () => {
 });
 
 test.each([
-  [(x) => Math.sin(x), /`Math.sin\(x\)`.*later stage/],
-  [(x) => x ** 3, /`x \*\* 3`.*write it with/],
   [(x) => String(x).length, /`String\(x\)`/],
-  [(x) => (members.has(x) ? 1 : 0), /`members.has\(x\)`.*typed array/],
-  [(x) => [x, 1][0], /`\[x, 1\]`.*local variables/],
   [(x) => factorial(x), /recursive.*loop/],
   [(x) => x + guarded.limit, /`guarded.limit`.*getter/],
   [(x) => x + 1n, /`x \+ 1n`.*BigInt\(\) or Number\(\)/],

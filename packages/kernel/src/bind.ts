@@ -6,6 +6,7 @@ import { EntryTables } from './run/entry-tables.ts';
 import { Expectations } from './run/expectations.ts';
 import { OutputColumns } from './run/output-columns.ts';
 import { Scratch } from './run/scratch.ts';
+import { Stores } from './run/stores.ts';
 
 /** The array behind each input, where there is one. */
 function arraysOf({ code, tables }: Kernel, source: Parameters<BindKernel>[0]): (TypedArray | undefined)[] {
@@ -21,12 +22,13 @@ export function loadKernel(kernel: Kernel, isScalar = false): BindKernel {
   const { code } = kernel;
   const entries = new EntryTables(kernel);
   const output = new OutputColumns(code.output, entries);
+  const stores = new Stores(kernel);
   let expectations: Expectations | undefined;
   return (source) => {
     const arrays = arraysOf(kernel, source);
     const scratch = Scratch.claim(code.graph.inputs, arrays);
     if (!scratch) return undefined;
     expectations ??= Object.assign(new Expectations(code.graph, arrays), { isScalar });
-    return new BoundKernel({ code, expectations, entries, output }, source, arrays, scratch);
+    return new BoundKernel({ code, expectations, entries, output, stores }, source, arrays, scratch);
   };
 }

@@ -33,12 +33,23 @@ export interface TotalLayout {
   readonly areBigints: boolean;
 }
 
+/** A store into one of the kernel's tables, for each element that is kept. Columns are given by position. */
+export interface StoreLayout {
+  readonly table: number;
+  readonly values: number;
+  /** The column of indexes, which has -1 for an element that stores nothing. */
+  readonly indexes?: number | undefined;
+  /** Without such a column, the index is the element of a range plus this. */
+  readonly offset?: number | undefined;
+}
+
 export interface OutputLayout {
   readonly columns: readonly ColumnLayout[];
   /** The graph's column that has the position in the block of each row that is kept, if that is needed. */
   readonly positions?: number | undefined;
   /** Undefined where it writes columns. */
   readonly totals: readonly TotalLayout[] | undefined;
+  readonly stores?: readonly StoreLayout[];
 }
 
 /** Where one of a graph's inputs is. */
@@ -85,7 +96,7 @@ export interface KernelCode {
 
 export interface Kernel {
   readonly code: KernelCode;
-  /** The captured typed arrays that the lambdas read. */
+  /** The captured typed arrays that the lambdas read or store into. */
   readonly tables: readonly TypedArray[];
   readonly functions: readonly AnyFunction[];
 }

@@ -38,6 +38,10 @@ export type Op =
   | 'round'
   | 'sqrt'
   | 'fround'
+  /** The engine's own `Math` function of this `name`. */
+  | 'call'
+  /** The 64 bits of a real, as a signed integer. */
+  | 'bits'
   | 'and'
   | 'or'
   | 'xor'
@@ -72,6 +76,7 @@ export interface Node {
   /** Of a parameter or an input. */
   readonly index?: number;
   readonly bounds?: Bounds;
+  readonly name?: string;
 }
 
 export interface Carry {

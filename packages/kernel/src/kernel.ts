@@ -85,6 +85,8 @@ export interface KernelOutput {
   readonly totals?: readonly TotalRequest[] | undefined;
   /** Otherwise it writes each of these values to a column, compacted and in order. */
   readonly columns?: readonly number[];
+  /** It is called with each element, and may store into shared arrays. A step that is accepted has made its stores. */
+  readonly action?: AnyFunction;
 }
 
 export interface KernelRequest {

@@ -56,6 +56,8 @@ export abstract class Machine {
   abstract ordinals(lane: Lane): Reg;
   /** Each lane as a scalar. */
   abstract split(value: Reg): Reg[];
+  /** The reverse of `split`. */
+  abstract join(scalars: readonly Reg[]): Reg;
   /** `count` is the same for all lanes: a number, or a scalar i32. */
   abstract shift(name: Shift, value: Reg, count: number | Reg): Reg;
   /** Zero where the mask is false. */

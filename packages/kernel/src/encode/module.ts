@@ -21,17 +21,29 @@ const PREAMBLE = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTIONS = { types: 1, imports: 2, functions: 3, exports: 7, code: 10 };
 const MOST_PAGES = 65_536;
 
-/** A module that imports `kernel.memory` and exports these functions, each from two i32 to one. */
-export function encodeModule(functions: Readonly<Record<string, Bytes>>, isShared: boolean): Uint8Array<ArrayBuffer> {
-  const { i32 } = VALUE_TYPES;
+/** A function of `Math`, from `arity` doubles to one. */
+export interface MathImport {
+  readonly name: string;
+  readonly arity: number;
+}
+
+/** A module that imports `kernel.memory` and `imports`, and exports these functions, each from two i32 to one. */
+export function encodeModule(
+  functions: Readonly<Record<string, Bytes>>,
+  isShared: boolean,
+  imports: readonly MathImport[] = [],
+): Uint8Array<ArrayBuffer> {
+  const { i32, f64 } = VALUE_TYPES;
+  const importTypes = imports.map(({ arity }) => [0x60, ...sized(Array(arity).fill(f64)), 1, f64]);
+  const imported = imports.map((one, index) => [...name('Math'), ...name(one.name), 0, ...unsignedLeb(index + 1)]);
   const limits = isShared ? [3, 1, ...unsignedLeb(MOST_PAGES)] : [0, 1];
   const names = Object.keys(functions);
   const signatures = names.map(() => [0]);
-  const exports = names.map((text, index) => [...name(text), 0, index]);
+  const exports = names.map((text, index) => [...name(text), 0, ...unsignedLeb(imports.length + index)]);
   return Uint8Array.from(
     PREAMBLE.concat(
-      section(SECTIONS.types, [[0x60, 2, i32, i32, 1, i32]]),
-      section(SECTIONS.imports, [[...name('kernel'), ...name('memory'), 2, ...limits]]),
+      section(SECTIONS.types, [[0x60, 2, i32, i32, 1, i32], ...importTypes]),
+      section(SECTIONS.imports, [[...name('kernel'), ...name('memory'), 2, ...limits], ...imported]),
       section(SECTIONS.functions, signatures),
       section(SECTIONS.exports, exports),
       section(SECTIONS.code, Object.values(functions).map(sized)),

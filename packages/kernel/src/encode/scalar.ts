@@ -39,6 +39,10 @@ export class ScalarMachine extends Machine {
     return [value];
   }
 
+  join([scalar]: readonly Reg[]): Reg {
+    return scalar;
+  }
+
   shift(name: Shift, value: Reg, count: number | Reg): Reg {
     if (typeof count === 'number') return count === 0 ? value : this.op(name, value, this.like(value, count));
     return this.op(name, value, value.lane === 'i64' ? this.op('extend_u', count) : count);

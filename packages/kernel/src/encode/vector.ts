@@ -103,7 +103,7 @@ export class VectorMachine extends Machine {
   }
 
   gather(array: string, address: Reg, indexes: Reg): Reg {
-    return this.#join(this.split(indexes).map((index) => this.#scalar.gather(array, address, index)));
+    return this.join(this.split(indexes).map((index) => this.#scalar.gather(array, address, index)));
   }
 
   store({ parts }: Reg, address: Reg, offset = 0): void {
@@ -187,10 +187,10 @@ export class VectorMachine extends Machine {
 
   #laneByLane(name: string, args: readonly Reg[]): Reg {
     const [left, right] = args.map((arg) => this.split(arg));
-    return this.#join(left.map((one, index) => this.#scalar.op(name, one, ...(right ? [right[index]] : []))));
+    return this.join(left.map((one, index) => this.#scalar.op(name, one, ...(right ? [right[index]] : []))));
   }
 
-  #join(scalars: readonly Reg[]): Reg {
+  join(scalars: readonly Reg[]): Reg {
     const { lane } = scalars[0];
     const { splat, replace } = OPCODES[lane];
     return this.#make(lane, (half) => {

@@ -1,6 +1,7 @@
 import { Assembler } from '../encode/assembler.ts';
 import { ARRAY_OF_LANE, type Lane } from '../encode/instructions.ts';
 import type { Machine, Mask, Reg } from '../encode/machine.ts';
+import type { MathImport } from '../encode/module.ts';
 import { ScalarMachine } from '../encode/scalar.ts';
 import { VectorMachine } from '../encode/vector.ts';
 import type { Graph, Id, Node, Numeric } from '../graph.ts';
@@ -68,6 +69,7 @@ export abstract class Context extends Routine {
   readonly ranges: readonly Range[];
   readonly assumed: Assumptions;
   readonly uniforms = new Map<string, Uniform>();
+  readonly imports: MathImport[] = [];
   /** The variables of the loops. */
   readonly carried = new Map<Id, Reg>();
   readonly hasLoops: boolean;

@@ -10,6 +10,7 @@ const WEIGHTS: Partial<Record<Op, number>> = {
   rem: 8,
   sqrt: 12,
   lookup: 12,
+  call: 40,
   carried: 40,
 };
 

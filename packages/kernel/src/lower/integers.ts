@@ -36,6 +36,7 @@ function compute(cx: Context, id: Id, node: Node, width: Width): Reg {
   if (op === 'column' || op === 'lookup') return load(cx, id);
   if (op === 'carried') return cx.carried.get(id) as Reg;
   if (op === 'position') return position(cx, width);
+  if (op === 'bits') return machine.op('reinterpret', cx.realOf(a));
   if (op === 'wrap') return wrap(cx, node, width);
   if (!(op === 'select' ? [b, c] : args).every((arg) => isExact(ranges[arg]))) {
     if (op === 'narrow') return truncatedBits(cx, cx.realOf(a), { ...ranges[id], isWhole: true }, width);

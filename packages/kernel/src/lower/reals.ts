@@ -5,6 +5,7 @@ import { fits, isExact } from '../ranges/range.ts';
 import type { Context } from './context.ts';
 import { nearestReal } from './conversions.ts';
 import { exponentOf } from './division.ts';
+import { callEngine } from './engine-calls.ts';
 import { formOf } from './forms.ts';
 import { load } from './loads.ts';
 import { integerOf, signedPart } from './overflow.ts';
@@ -28,6 +29,7 @@ export function lowerReal(cx: Context, id: Id): Reg {
   if (op === 'constant' || op === 'parameter') return cx.derived(node, 'f64');
   if (op === 'toReal') return convert(cx, args[0], when);
   if (op === 'column' || op === 'lookup') return load(cx, id);
+  if (op === 'call') return callEngine(cx, node);
   if (op === 'carried') return carried(cx, id);
   const isSmallInteger = isExact(ranges[id]) && !ranges[id].mayBeMinusZero && fits(ranges[id], INT32);
   if (isSmallInteger && hasIntegerForm(cx, node)) return convert(cx, id, when);

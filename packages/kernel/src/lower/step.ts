@@ -1,5 +1,5 @@
 import type { Mask, Reg } from '../encode/machine.ts';
-import type { Bytes } from '../encode/module.ts';
+import type { Bytes, MathImport } from '../encode/module.ts';
 import { type Graph, INT32, type OutputColumn, sumsReals } from '../graph.ts';
 import { COLUMN_ADDRESSES, TOTAL_BYTES, TOTALS } from '../header.ts';
 import { type Assumptions, analyse } from '../ranges/analysis.ts';
@@ -16,6 +16,7 @@ export interface Lowered {
   readonly step: Bytes;
   /** In the order of their places in the header. */
   readonly uniforms: readonly Uniform[];
+  readonly imports: readonly MathImport[];
   readonly cost: number;
   /** The name of the typed array class in which it writes each column. */
   readonly arrays: readonly string[];
@@ -26,7 +27,7 @@ export interface Lowered {
 /** A short body is repeated within the loop, where the loop's own instructions would otherwise be much of the work. */
 function copiesOf(cx: Context): number {
   const size = cx.graph.nodes.length;
-  if (cx.hasLoops || sumsReals(cx.graph) || size > 64) return 1;
+  if (cx.hasLoops || sumsReals(cx.graph) || size > 64 || cx.graph.nodes.some(({ op }) => op === 'call')) return 1;
   return size > 32 ? 2 : 4;
 }
 
@@ -106,5 +107,12 @@ export function lower(graph: Graph, assumed: Assumptions): Lowered | undefined {
   assembler.return(scalar.op('sub', count, cx.fold('add', countdown)).parts[0]);
   const canRunBlocks = !cx.hasLoops && graph.columns.length === 0 && !reductions.some(({ isShort }) => isShort);
   const arrays = graph.columns.map((column) => arrayOf(cx, column));
-  return { step: assembler.finish(), uniforms: [...cx.uniforms.values()], cost, arrays, canRunBlocks };
+  return {
+    step: assembler.finish(),
+    uniforms: [...cx.uniforms.values()],
+    imports: cx.imports,
+    cost,
+    arrays,
+    canRunBlocks,
+  };
 }

@@ -65,6 +65,8 @@ function rangeOf(node: Node, [a, b, c]: Range[], graph: Graph, assumed: Assumpti
     const held = assumed.inputs[index] ?? ARRAYS[graph.inputs[index].array].bounds;
     return held ? between(held.lo, held.hi) : ANY_REAL;
   }
+  if (op === 'call') return ANY_REAL;
+  if (op === 'bits') return between(INT64.lo, INT64.hi);
   if (op === 'select') return unite(b, c);
   if (op === 'toReal') return between(Number(a.lo), Number(a.hi));
   if (bounds) return (op === 'wrap' ? wrapped : narrowed)(a, bounds);

@@ -22,6 +22,7 @@ export const INTEGER_RULES: Partial<Record<Op, (a: Integers, b: Integers) => Int
   sub: (a, b) => between(a.lo - b.hi, a.hi - b.lo),
   mul: (a, b) => corners(a, b, (x, y) => x * y),
   neg: (a) => between(-a.hi, -a.lo),
+  min: (a, b) => between(least(a.lo, b.lo), least(a.hi, b.hi)),
   div(a, b) {
     if (b.lo >= 0n) return corners(a, between(greatest(b.lo, 1n), greatest(b.hi, 1n)), (x, y) => x / y);
     return b.hi < 0n ? corners(a, b, (x, y) => x / y) : between(-magnitudeOf(a), magnitudeOf(a));

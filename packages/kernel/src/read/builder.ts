@@ -4,11 +4,11 @@ import { Unsupported } from './unsupported.ts';
 const MOST_NODES = 4000;
 const MOST_PARAMETERS = 200;
 
-type Details = Pick<Node, 'value' | 'index' | 'bounds'>;
+type Details = Pick<Node, 'value' | 'index' | 'bounds' | 'name'>;
 
-/** Operations that can refuse a block, and so need to know for which lanes they are evaluated. */
+/** Operations that can refuse a block or are worth skipping, and so need to know for which lanes they are evaluated. */
 const CONDITIONAL: ReadonlySet<Op> = new Set<Op>([
-  ...(['lookup', 'carried', 'div', 'rem', 'shr', 'toReal', 'narrow'] as const),
+  ...(['lookup', 'carried', 'div', 'rem', 'shr', 'toReal', 'narrow', 'call'] as const),
   ...(['lt', 'le', 'eq', 'truthy'] as const),
 ]);
 
@@ -21,6 +21,7 @@ export class Builder {
   /** The conditions under which JavaScript would evaluate what is being read. */
   path: readonly Id[] = [0];
   readonly #ids = new Map<string, Id>();
+  readonly #parameterIds = new Map<object, Id>();
 
   /** Tells this graph's nodes from any others. */
   get fingerprint(): string {
@@ -33,8 +34,8 @@ export class Builder {
 
   add(op: Op, type: Type, args: readonly Id[], details: Details = {}): Id {
     const when = CONDITIONAL.has(op) ? this.when : 0;
-    const { value, index, bounds } = details;
-    const detail = bounds ? `${bounds.lo} ${bounds.hi}` : Object.is(value, -0) ? '-0' : (value ?? index ?? '');
+    const { value, index, bounds, name } = details;
+    const detail = bounds ? `${bounds.lo} ${bounds.hi}` : Object.is(value, -0) ? '-0' : (value ?? index ?? name ?? '');
     const key = `${op} ${type} ${args} ${when} ${detail}`;
     let id = this.#ids.get(key);
     if (id === undefined) {
@@ -51,6 +52,11 @@ export class Builder {
     return this.add(op, this.nodes[args[args.length - 1]].type, args);
   }
 
+  /** Calls the engine's own `Math[name]`, whose last bit no other code would match. */
+  call(name: string, ...args: Id[]): Id {
+    return this.add('call', 'real', args, { name });
+  }
+
   test(op: 'lt' | 'le' | 'eq' | 'truthy', ...args: Id[]): Id {
     return this.add(op, 'boolean', args);
   }
@@ -59,11 +65,16 @@ export class Builder {
     return this.add('constant', typeOf(value), [], { value });
   }
 
-  parameter(value: Numeric): Id {
+  /** All uses with one `owner` share a parameter. */
+  parameter(value: Numeric, owner: object = {}): Id {
+    const held = this.#parameterIds.get(owner);
+    if (held !== undefined) return held;
     if (this.parameters.length === MOST_PARAMETERS) {
       throw new Unsupported('is one captured number too many; put the numbers in a typed array');
     }
-    return this.add('parameter', typeOf(value), [], { index: this.parameters.push(value) - 1 });
+    const id = this.add('parameter', typeOf(value), [], { index: this.parameters.push(value) - 1 });
+    this.#parameterIds.set(owner, id);
+    return id;
   }
 
   /** The present value of a constant or a parameter. */
@@ -122,6 +133,7 @@ export class Builder {
 
   select(test: Id, yes: Id, no: Id): Id {
     if (yes === no) return yes;
+    if (this.nodes[test].op === 'constant') return this.nodes[test].value ? yes : no;
     if (this.nodes[yes].type !== 'boolean') return this.op('select', test, yes, no);
     if (this.nodes[yes].value === true || yes === test) return this.either(test, no);
     if (this.nodes[no].value === true) return this.either(this.not(test), yes);

@@ -1,9 +1,10 @@
 import { type Bounds, type Id, INT32, type Op, SAFE, signed, UINT32, unsigned } from '../graph.ts';
 import type { Builder } from './builder.ts';
+import { builtInAt } from './collections.ts';
 import { utcTime } from './dates.ts';
 import { spelledOut } from './entries.ts';
 import { binary } from './operators.ts';
-import { MOVE_IT, Unsupported } from './unsupported.ts';
+import { MOVE_IT, NO_TEXT, Unsupported } from './unsupported.ts';
 import {
   bigint,
   boolean,
@@ -62,7 +63,37 @@ const numberTest =
   (graph, [value]) =>
     typeOf(value) === 'number' ? boolean(test(graph, nodeOf(graph, value))) : known(false);
 
+/** The functions whose last bit depends on the engine, with their numbers of arguments. A kernel imports them. */
+const IMPORTED: Readonly<Record<string, number>> = {
+  ...Object.fromEntries(
+    'sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log1p log2 log10 cbrt'
+      .split(' ')
+      .map((name) => [name, 1]),
+  ),
+  atan2: 2,
+  hypot: Infinity,
+};
+
+const imported =
+  (name: string, arity: number): BuiltIn =>
+  (graph, args) => {
+    if (builtInAt(Math, name) !== `Math.${name}`) {
+      throw new Unsupported(`needs \`Math.${name}\`, which is patched; leave built-ins as they are`);
+    }
+    const length = arity === Infinity ? args.length : arity;
+    return number(graph.call(name, ...Array.from({ length }, (_, at) => realOf(graph, args[at] ?? known(undefined)))));
+  };
+
+/** esbuild and tsx name each inner function in this way, through `__name`. No kernel reads a function's name. */
+const nameFunction: BuiltIn = (_, [target, key, property]) => {
+  const fields = property?.kind === 'record' ? property.fields : new Map();
+  const isNaming = target?.kind === 'function' && key?.kind === 'known' && key.value === 'name';
+  if (isNaming && fields.size === 2 && fields.has('value') && fields.get('configurable')?.value === true) return target;
+  throw new Unsupported('changes an object; make a new one with that field');
+};
+
 const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
+  ...Object.fromEntries(Object.entries(IMPORTED).map(([name, arity]) => [`Math.${name}`, imported(name, arity)])),
   'Math.abs': plain('abs'),
   'Math.floor': plain('floor'),
   'Math.ceil': plain('ceil'),
@@ -102,15 +133,20 @@ const BUILT_INS: Readonly<Record<string, BuiltIn>> = {
 };
 
 function complaintAbout(path: string): string {
-  if (/^(Set|Map|Array|TypedArray)\.prototype\./.test(path)) {
-    return 'searches or walks a collection; index a typed array instead, as in `table[x]`';
-  }
-  if (path.startsWith('Math.')) return `has no WebAssembly instruction that rounds as JavaScript does; ${MOVE_IT}`;
+  if (path === 'Math.random')
+    return 'differs from call to call; read a typed array of random numbers, or hash the element';
+  if (path === 'Date.now') return 'reads the clock; read it into a constant outside the lambda';
+  if (/parse(Int|Float)$/.test(path)) return 'reads a number by way of text; use Math.trunc(x), or the number itself';
+  if (path === 'String' || path === 'JSON.stringify') return `makes text for each element; ${NO_TEXT}`;
+  if (path.startsWith('Atomics.')) return 'is atomic; use a terminal such as sum(), histogram() or groupBy()';
+  if (/^(Array|Object|\w+Array)\b/.test(path))
+    return 'makes an array or an object; do that outside the lambda, or write it as a literal';
   return `has no WebAssembly form; ${MOVE_IT}`;
 }
 
 /** Calls the built-in function `fn`, whose path is such as "Math.abs". */
 export function callBuiltIn(graph: Builder, path: string, fn: () => unknown, args: readonly Value[]): Value {
+  if (path === 'Object.defineProperty') return nameFunction(graph, args);
   const mixed = args.findIndex(({ kind }) => kind === 'either');
   if (mixed >= 0) return distribute(graph, args[mixed], (one) => callBuiltIn(graph, path, fn, args.with(mixed, one)));
   const entry = args.findIndex(({ kind }) => kind === 'entry');

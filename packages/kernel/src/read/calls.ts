@@ -8,7 +8,7 @@ import { throughDictionary } from './excerpts.ts';
 import { assign, blaming, evaluate, evaluateTest } from './expressions.ts';
 import { execute } from './statements.ts';
 import { MOVE_IT, Unsupported } from './unsupported.ts';
-import { known, type Scope, type Value } from './values.ts';
+import { known, list, type Scope, type Value } from './values.ts';
 
 const MOST_DEPTH = 16;
 
@@ -34,7 +34,9 @@ function inline(flow: ControlFlow, node: FunctionNode, outer: Scope, args: reado
   const scope = innerScope(outer);
   for (const name of node.params.flatMap(namesIn)) scope.names.set(name, { isConstant: false });
   for (const [at, parameter] of node.params.entries()) {
-    blaming(scope, parameter, () => assign(flow, scope, parameter, args[at] ?? known(undefined), true));
+    const isRest = parameter.type === 'RestElement';
+    const value = isRest ? list(args.slice(at)) : (args[at] ?? known(undefined));
+    blaming(scope, parameter, () => assign(flow, scope, isRest ? parameter.argument : parameter, value, true));
   }
   const { body } = node;
   const result =

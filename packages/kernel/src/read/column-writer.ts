@@ -30,7 +30,7 @@ export class ColumnWriter {
   stored(stored: Stored, narrowing: OutputColumn['narrows']): ColumnLayout {
     const { id, kind, isDate, labels, expressions, isValid, absent } = stored;
     const narrows = kind === 'double' && !isDate ? narrowing : undefined;
-    const values = this.#write({ node: id, array: COLUMN_ARRAYS[kind], ...(narrows && { narrows }) });
+    const values = this.write({ node: id, array: COLUMN_ARRAYS[kind], ...(narrows && { narrows }) });
     return { values, validity: this.#flags(isValid), absent, isDate, labels, expressions };
   }
 
@@ -43,7 +43,7 @@ export class ColumnWriter {
     const isWritable = Object.values(COLUMN_ARRAYS).includes(array);
     if (isWritable && !this.#isFiltered) return { picked: like };
     if (!isWritable && !(holds && holds !== 'dates' && array in ARRAYS)) return undefined;
-    const values = this.#write({ node: source.stored(like), array: isWritable ? array : COLUMN_ARRAYS.int });
+    const values = this.write({ node: source.stored(like), array: isWritable ? array : COLUMN_ARRAYS.int });
     return { values, validity: this.#flags(source.isValid(like)), like };
   }
 
@@ -70,17 +70,17 @@ export class ColumnWriter {
   /** JavaScript picks these cells, so that a kernel neither reads nor copies the fields of the rows that it drops. */
   #picked(column: number): ColumnLayout {
     if (this.#isFiltered) {
-      this.positions = this.#write({ node: this.flow.graph.add('position', 'integer', []), array: COLUMN_ARRAYS.int });
+      this.positions = this.write({ node: this.flow.graph.add('position', 'integer', []), array: COLUMN_ARRAYS.int });
     }
     return { picked: column };
   }
 
   #flags(test: Id | undefined): number | undefined {
     if (test === undefined) return undefined;
-    return this.#write({ node: storedTest(this.flow.graph, test).id, array: COLUMN_ARRAYS.int });
+    return this.write({ node: storedTest(this.flow.graph, test).id, array: COLUMN_ARRAYS.int });
   }
 
-  #write(column: OutputColumn): number {
+  write(column: OutputColumn): number {
     const { columns } = this;
     const at = columns.findIndex(({ node, narrows }) => node === column.node && narrows === column.narrows);
     if (at >= 0) return at;

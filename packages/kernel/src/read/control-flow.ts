@@ -1,4 +1,4 @@
-import type { Id } from '../graph.ts';
+import type { Id, OutputColumn } from '../graph.ts';
 import { Builder } from './builder.ts';
 import { Entries } from './entries.ts';
 import { Inputs } from './inputs.ts';
@@ -29,6 +29,15 @@ export interface Jumps {
   readonly targets: readonly Target[];
 }
 
+/** A store into one of the tables. See `StoreLayout`. */
+export interface Store {
+  readonly table: number;
+  /** How far its index is from the element of a range, if that is the same for all. */
+  readonly offset: number | undefined;
+  readonly indexes: OutputColumn | undefined;
+  readonly values: OutputColumn;
+}
+
 export function findVariable(scope: Scope | undefined, name: string): Variable | undefined {
   return scope && (scope.names.get(name) ?? findVariable(scope.parent, name));
 }
@@ -48,9 +57,25 @@ export class ControlFlow {
   depth = 0;
   /** The text of the first loop. */
   firstLoop: string | undefined;
+  /** How many loops of the graph are around what is being read. */
+  loopDepth = 0;
+  /** How many times the walks around what is being read will write it out. */
+  unrolled = 1;
+  /** Whether the pipeline's action is being read. */
+  mayStore = false;
+  readonly stores: Store[] = [];
+  readonly #remembered = new Map<object, Map<string, unknown>>();
 
   /** `inlineCall` is passed in because it reads statements, which hold the expressions that need it. */
   constructor(readonly inlineCall: (flow: ControlFlow, callee: Value, args: readonly Value[]) => Value) {}
+
+  /** Works something out about a captured object, once for the whole kernel. */
+  remember<T>(owner: object, name: string, make: () => T): T {
+    const held = this.#remembered.get(owner) ?? new Map<string, unknown>();
+    this.#remembered.set(owner, held);
+    if (!held.has(name)) held.set(name, make());
+    return held.get(name) as T;
+  }
 
   read(variable: Variable): Value {
     const value = this.variables.get(variable);

@@ -64,6 +64,7 @@ export function hoistVariables(flow: ControlFlow, scope: Scope, body: AnyNode): 
 export function namesAssignedIn(root: AnyNode): Set<string> {
   const targets = [...descendants(root, true)].flatMap((node): AnyNode[] => {
     if (node.type === 'AssignmentExpression') return [node.left];
+    if (node.type === 'ForOfStatement' && node.left.type !== 'VariableDeclaration') return [node.left];
     if (node.type === 'UpdateExpression') return [node.argument];
     return node.type === 'VariableDeclaration' && node.kind === 'var' ? node.declarations.map(({ id }) => id) : [];
   });

@@ -40,9 +40,18 @@ export function likelyTypeOf(node: AnyNode): Entry['likely'] {
   }
 }
 
-/** Whether the value is an object literal, a date or a function, which a kernel follows better than a dictionary holds it. */
+/** Whether it looks like `__name(() => ..., 'name')`, which a minifier may have renamed. */
+const namesFunction = (node: AnyNode): boolean =>
+  node.type === 'CallExpression' &&
+  node.callee.type === 'Identifier' &&
+  node.arguments.length === 2 &&
+  'params' in node.arguments[0] &&
+  node.arguments[1].type === 'Literal';
+
+/** Whether the value is a literal, a date or a function, which a kernel follows better than a dictionary holds it. */
 function isFollowed(node: AnyNode): boolean {
-  if (node.type === 'ObjectExpression' || 'params' in node) return true;
+  if (node.type === 'ObjectExpression' || node.type === 'ArrayExpression' || 'params' in node || namesFunction(node))
+    return true;
   if (node.type === 'NewExpression') return node.arguments.length === 1 && (node.callee as Identifier).name === 'Date';
   if (node.type === 'ConditionalExpression') return isFollowed(node.consequent) || isFollowed(node.alternate);
   if (node.type === 'LogicalExpression') return isFollowed(node.right);

@@ -6,16 +6,21 @@ import type {
   MemberExpression,
   ObjectExpression,
   Property,
+  SpreadElement,
 } from 'acorn';
 import { type ControlFlow, findVariable } from './control-flow.ts';
 import { newDate } from './dates.ts';
+import { innerScope } from './declarations.ts';
 import { likelyTypeOf, throughDictionary } from './excerpts.ts';
-import { callMethod, fieldName, hasOwnMethods, memberOf, spreadFields } from './members.ts';
+import { callMethod, fieldName, isOwnMethod, memberOf, spreadFields, unpacked } from './members.ts';
 import { binary, lacksValue, unary } from './operators.ts';
-import { MOVE_IT, Unsupported } from './unsupported.ts';
-import { distribute, known, numericOf, type Scope, truthOf, type Value } from './values.ts';
+import { itemsOf } from './sequences.ts';
+import { store } from './stores.ts';
+import { MOVE_IT, NO_TEXT, Unsupported } from './unsupported.ts';
+import { distribute, isNullish, known, list, NEVER, numericOf, type Scope, truthOf, type Value } from './values.ts';
 
-const MAKES_OBJECT = 'makes an object for each element; use local variables, or make it outside the lambda';
+const MAKES_OBJECT =
+  'makes an object for each element; use a literal such as `{ a, b }` or `[a, b]`, or make it outside the lambda';
 
 /** Runs `read`, and quotes `node` in any complaint that has no quotation yet. */
 export function blaming<T>(scope: Scope, node: AnyNode, read: () => T): T {
@@ -44,7 +49,7 @@ function evaluateNode(flow: ControlFlow, scope: Scope, node: AnyNode): Value {
   const inner = (child: AnyNode): Value => evaluate(flow, scope, child);
   switch (node.type) {
     case 'Literal':
-      if (node.regex) break;
+      if (node.regex) throw new Unsupported(`matches text; ${NO_TEXT}`);
       return known(node.value);
     case 'Identifier': {
       const variable = findVariable(scope, node.name);
@@ -63,7 +68,7 @@ function evaluateNode(flow: ControlFlow, scope: Scope, node: AnyNode): Value {
     case 'BinaryExpression':
       return binary(graph, node.operator, inner(node.left), inner(node.right));
     case 'LogicalExpression':
-      return logical(flow, node.operator, inner(node.left), () => inner(node.right));
+      return logical(flow, node.operator, evaluateLeft(flow, scope, node.left), () => inner(node.right));
     case 'ConditionalExpression': {
       const test = evaluateTest(flow, scope, node.test);
       const [yes, no] = [node.consequent, node.alternate].map((side) => () => inner(side));
@@ -74,17 +79,23 @@ function evaluateNode(flow: ControlFlow, scope: Scope, node: AnyNode): Value {
     case 'AssignmentExpression':
       return assignment(flow, scope, node);
     case 'UpdateExpression': {
-      const before = numericOf(graph, inner(node.argument));
+      const place = placeOf(flow, scope, node.argument);
+      const before = numericOf(graph, place.read());
       const after = binary(graph, node.operator[0], before, known(before.kind === 'bigint' ? 1n : 1));
-      assign(flow, scope, node.argument, after);
+      place.write(after);
       return node.prefix ? after : before;
     }
     case 'ArrowFunctionExpression':
       return { kind: 'function', node, scope };
-    case 'FunctionExpression':
-      // A named function expression is not supported, since its name could shadow a variable.
-      if (!node.id) return { kind: 'function', node, scope };
-      break;
+    case 'FunctionExpression': {
+      const [own, self] = [innerScope(scope), { isConstant: true }];
+      const value: Value = { kind: 'function', node, scope: own };
+      if (node.id) own.names.set(node.id.name, self);
+      flow.variables.set(self, value);
+      return value;
+    }
+    case 'TemplateLiteral':
+      throw new Unsupported(`makes text for each element; ${NO_TEXT}`);
     case 'ObjectExpression':
       return record(flow, scope, node);
     case 'NewExpression': {
@@ -94,17 +105,36 @@ function evaluateNode(flow: ControlFlow, scope: Scope, node: AnyNode): Value {
       return distribute(graph, time, (one) => newDate(graph, one));
     }
     case 'ArrayExpression':
-      throw new Unsupported(MAKES_OBJECT);
+      if (node.elements.includes(null)) throw new Unsupported('has a hole; write `undefined` there');
+      return list(evaluateAll(flow, scope, node.elements as AnyNode[]));
     case 'ThisExpression':
       throw new Unsupported('cannot be read from the closure; copy the fields into constants outside the lambda');
   }
   throw new Unsupported(`is not arithmetic on numbers; ${MOVE_IT}`);
 }
 
+/** Arguments, or the items of an array. */
+function evaluateAll(flow: ControlFlow, scope: Scope, nodes: readonly (AnyNode | SpreadElement)[]): Value[] {
+  return nodes.flatMap((node) =>
+    node.type === 'SpreadElement'
+      ? blaming(scope, node, () => itemsOf(flow, evaluate(flow, scope, node.argument)))
+      : [evaluate(flow, scope, node)],
+  );
+}
+
+/** The left side of `??`, `||` or `&&`, where an index may well be out of bounds. */
+function evaluateLeft(flow: ControlFlow, scope: Scope, node: AnyNode): Value {
+  if (node.type !== 'MemberExpression' || !node.computed || mayCutShort(node)) return evaluate(flow, scope, node);
+  const read = (): Value => memberOf(flow, evaluate(flow, scope, node.object), keyOf(flow, scope, node), true);
+  return blaming(scope, node, () => throughDictionary(flow, scope, node) ?? read());
+}
+
 function logical(flow: ControlFlow, operator: string, left: Value, right: () => Value): Value {
   const { graph } = flow;
-  if (operator === '??') return flow.branch(lacksValue(graph, left), right, () => left) as Value;
-  const kept = (truth: boolean) => () => (left.kind === 'boolean' ? known(truth) : left);
+  // Where a missing value has gone to the right side, what is left can be a plain number again.
+  const present = (): Value => distribute(graph, left, (one) => (isNullish(one) ? NEVER : one));
+  if (operator === '??') return flow.branch(lacksValue(graph, left), right, present) as Value;
+  const kept = (truth: boolean) => () => (left.kind === 'boolean' ? known(truth) : truth ? present() : left);
   return (operator === '&&' ? flow.branch(left, right, kept(false)) : flow.branch(left, kept(true), right)) as Value;
 }
 
@@ -150,42 +180,40 @@ function chain(flow: ControlFlow, scope: Scope, node: Link, next: (value: Value)
   if (node.type === 'MemberExpression') {
     return onBase(node, (holder) => next(memberOf(flow, holder, keyOf(flow, scope, node))));
   }
-  const args = (): Value[] => node.arguments.map((argument) => evaluate(flow, scope, argument));
+  const args = (): Value[] => evaluateAll(flow, scope, node.arguments);
   const invoke = (callee: Value): Value => next(flow.inlineCall(flow, callee, args()));
   const { callee } = node;
   if (callee.type !== 'MemberExpression') return onBase(node, invoke);
   return onBase(callee, (holder) => {
     const name = writtenKey(callee);
-    if (name === undefined || node.optional || !hasOwnMethods(holder)) {
+    if (name === undefined || node.optional || !isOwnMethod(holder, name)) {
       return unlessMissing(node, memberOf(flow, holder, keyOf(flow, scope, callee)), invoke);
     }
     return next(callMethod(flow, holder, name, args(), likelyTypeOf(node)));
   });
 }
 
+/** What an assignment's left side names. A member's object and key are evaluated first, and once. */
+function placeOf(flow: ControlFlow, scope: Scope, node: AnyNode): { read(): Value; write(value: Value): void } {
+  if (node.type !== 'MemberExpression') {
+    return { read: () => evaluate(flow, scope, node), write: (value) => assign(flow, scope, node, value) };
+  }
+  const [holder, key] = [evaluate(flow, scope, node.object), keyOf(flow, scope, node)];
+  return { read: () => memberOf(flow, holder, key), write: (value) => store(flow, holder, key, value) };
+}
+
 function assignment(flow: ControlFlow, scope: Scope, { operator, left, right }: AssignmentExpression): Value {
-  const store = (value: Value): Value => {
-    assign(flow, scope, left, value);
+  const place = placeOf(flow, scope, left);
+  const written = (value: Value): Value => {
+    place.write(value);
     return value;
   };
   const source = (): Value => evaluate(flow, scope, right);
-  if (operator === '=') return store(source());
+  if (operator === '=') return written(source());
   const inner = operator.slice(0, -1);
-  const held = evaluate(flow, scope, left);
-  if (inner === '&&' || inner === '||' || inner === '??') return logical(flow, inner, held, () => store(source()));
-  return store(binary(flow.graph, inner, held, source()));
-}
-
-/** Stores the value of `source` in a pattern. The array in `[a, b] = [b, a]` is never made. */
-export function assignFrom(flow: ControlFlow, scope: Scope, target: AnyNode, source: AnyNode, isFirst: boolean): void {
-  if (target.type !== 'ArrayPattern' || source.type !== 'ArrayExpression') {
-    assign(flow, scope, target, evaluate(flow, scope, source), isFirst);
-    return;
-  }
-  const values = source.elements.map((element) => element && evaluate(flow, scope, element));
-  for (const [at, element] of target.elements.entries()) {
-    if (element) assign(flow, scope, element, values[at] ?? known(undefined), isFirst);
-  }
+  const held = place.read();
+  if (inner === '&&' || inner === '||' || inner === '??') return logical(flow, inner, held, () => written(source()));
+  return written(binary(flow.graph, inner, held, source()));
 }
 
 /** Stores `value` in a pattern. `isFirst` is set where that declares its variables. */
@@ -207,24 +235,20 @@ export function assign(flow: ControlFlow, scope: Scope, target: AnyNode, value: 
         assign(flow, scope, part.argument, { kind: 'record', fields }, isFirst);
       }
     }
-  } else if (target.type === 'Identifier' || target.type === 'MemberExpression') {
-    const variable = target.type === 'Identifier' ? findVariable(scope, target.name) : undefined;
-    if (!variable) throw new Unsupported(`writes outside the lambda; ${MOVE_IT}`);
+  } else if (target.type === 'ArrayPattern' && target.elements.some(Boolean)) {
+    for (const [at, part] of target.elements.entries()) {
+      const isRest = part?.type === 'RestElement';
+      if (part) assign(flow, scope, isRest ? part.argument : part, unpacked(flow, value, at, isRest), isFirst);
+    }
+  } else if (target.type === 'Identifier') {
+    const variable = findVariable(scope, target.name);
+    if (!variable) throw new Unsupported('assigns outside the lambda; return the value, and total it with a terminal');
     if (!isFirst && (variable.isConstant || !flow.declared.has(variable))) {
       throw new Unsupported('assigns to a constant, or before the declaration; declare it earlier with `let`');
     }
     flow.declared.add(variable);
     flow.variables.set(variable, value);
   } else {
-    throw new Unsupported('takes an array apart; give each value a variable of its own');
-  }
-}
-
-/** Evaluates an expression for what it assigns. */
-export function perform(flow: ControlFlow, scope: Scope, node: AnyNode): void {
-  if (node.type === 'AssignmentExpression' && node.operator === '=') {
-    blaming(scope, node, () => assignFrom(flow, scope, node.left, node.right, false));
-  } else {
-    evaluate(flow, scope, node);
+    throw new Unsupported('is a pattern that binds something other than variables; assign each value by itself');
   }
 }

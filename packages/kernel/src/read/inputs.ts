@@ -1,21 +1,36 @@
-import { intrinsicPath, peek } from '@fanfold/lambdas/internal';
-import { isProxy, isTypedArray, type TypedArray, typedArrayName } from '@fanfold/workers/internal';
+import { intrinsicPath, isNative, peek } from '@fanfold/lambdas/internal';
+import { type TypedArray, typedArrayName } from '@fanfold/workers/internal';
 import type { Origin } from '../code.ts';
 import { ARRAYS, type Id, INT32, type Input, type Op } from '../graph.ts';
 import { MOST_INPUTS } from '../header.ts';
 import type { Builder } from './builder.ts';
-import { Unsupported } from './unsupported.ts';
-import { bigint, type Computed, isPrimitive, known, nodeOf, number, typeOf, type Value } from './values.ts';
+import { NO_TEXT, Unsupported } from './unsupported.ts';
+import {
+  bigint,
+  type Computed,
+  fold,
+  isPrimitive,
+  type Known,
+  known,
+  nodeOf,
+  number,
+  typeOf,
+  type Value,
+} from './values.ts';
 
-/** An ordinary array is copied for each query, which pays only if it is short. */
-const MOST_COPIED_ELEMENTS = 4096;
+/** The built-in getters that only give a size, by the objects that hold them. */
+const SIZES: Readonly<Record<string, string>> = {
+  'TypedArray.prototype': 'length',
+  'Set.prototype': 'size',
+  'Map.prototype': 'size',
+};
 
-/** A typed copy of a short array of numbers. */
-function typedCopy(array: unknown): TypedArray | undefined {
-  if (isProxy(array) || !Array.isArray(array) || array.length > MOST_COPIED_ELEMENTS) return undefined;
-  const values = Array.from({ length: array.length }, (_, at) => Object.getOwnPropertyDescriptor(array, at)?.value);
-  if (!values.every((value) => typeof value === 'number')) return undefined;
-  return values.every((value) => Object.is(value, value | 0)) ? Int32Array.from(values) : Float64Array.from(values);
+function complaintAboutMember({ value: name }: Known): string {
+  if (name === 'toFixed' || name === 'toPrecision') {
+    return 'rounds by way of text; for two decimals write `Math.round(x * 100) / 100`';
+  }
+  if (name === 'toString') return `makes text of a number; ${NO_TEXT}`;
+  return 'reads a member of something other than an object or an array; use arithmetic or Math';
 }
 
 /** The arrays that a graph reads: the stream's source and the captured tables. */
@@ -23,9 +38,10 @@ export class Inputs {
   readonly inputs: Input[] = [];
   readonly origins: Origin[] = [];
   readonly tables: TypedArray[] = [];
+  /** The tables that have been stored into so far. */
+  readonly stored = new Set<TypedArray>();
   readonly #graph: Builder;
   readonly #indexes = new Map<string, number>();
-  readonly #tableIndexes = new Map<unknown, number>();
 
   constructor(graph: Builder) {
     this.#graph = graph;
@@ -41,56 +57,52 @@ export class Inputs {
   }
 
   /** A member of a captured object. */
-  member(holder: Value, key: Value): Value {
-    if (holder.kind !== 'known' || isPrimitive(holder.value)) {
-      throw new Unsupported('reads a member of something other than a captured object; use arithmetic or Math');
-    }
+  member(holder: Value, key: Known): Value {
+    if (holder.kind !== 'known' || isPrimitive(holder.value)) throw new Unsupported(complaintAboutMember(key));
     const object = holder.value as object;
-    if (key.kind !== 'known') return this.#element(object, key);
     const member = isPrimitive(key.value) ? peek(object, key.value as PropertyKey) : undefined;
     if (member && !member.accessor) return known(member.value, true);
-    const isBuiltIn = member?.holder && intrinsicPath(member.holder) === 'TypedArray.prototype';
-    if (isBuiltIn && isTypedArray(object) && key.value === 'length') return known(object.length, true);
+    const getter = member?.accessor?.get;
+    if (getter && isNative(getter) && SIZES[intrinsicPath(member.holder as object) ?? ''] === key.value) {
+      return fold(this.#graph, [known(0, true)], () => getter.call(object)) as Value;
+    }
     throw new Unsupported('runs a getter or a proxy; read it into a constant outside the lambda');
   }
 
-  #element(object: object, key: Value): Computed {
-    const graph = this.#graph;
-    if (typeOf(key) !== 'number' && typeOf(key) !== 'bigint') {
-      throw new Unsupported('has an index that is not always a number; make it one');
-    }
-    const table = this.#tableIndex(object);
-    const array = typedArrayName(this.tables[table]);
-    const index = nodeOf(graph, key);
-    const offset = this.#offsetOf(index);
-    if (offset !== undefined) return this.#read({ array, access: 'column' }, { table, offset }, []);
-    const length = graph.parameter(BigInt(Math.min(this.tables[table].length, 2 ** 31 - 1)));
-    return this.#read({ array, access: 'lookup' }, { table, offset: 0 }, [graph.narrow(index, INT32), length]);
+  /** The node of a key that is used as an index. */
+  indexOf(key: Value): Id {
+    if (typeOf(key) === 'number' || typeOf(key) === 'bigint') return nodeOf(this.#graph, key);
+    throw new Unsupported('has an index that is not always a number; make it one');
   }
 
-  #tableIndex(object: object): number {
-    let index = this.#tableIndexes.get(object);
-    if (index !== undefined) return index;
-    const table = isTypedArray(object) ? object : typedCopy(object);
-    if (!table || !(typedArrayName(table) in ARRAYS)) {
-      throw new Unsupported(
-        'indexes something other than a typed array or a short array of numbers; use a typed array',
-      );
-    }
-    index = this.tables.push(table) - 1;
-    this.#tableIndexes.set(object, index);
-    return index;
+  /** `array[key]`. An index out of bounds refuses the block. */
+  element(array: TypedArray, key: Value): Computed {
+    const graph = this.#graph;
+    if (this.stored.has(array)) throw new Unsupported('reads back what it has stored; keep that in a local variable');
+    const index = this.indexOf(key);
+    const table = this.tableIndex(array);
+    const input = (access: Input['access']): Input => ({ array: typedArrayName(array), access });
+    const offset = this.offsetOf(index);
+    if (offset !== undefined) return this.#read(input('column'), { table, offset }, []);
+    const length = graph.parameter(BigInt(Math.min(array.length, 2 ** 31 - 1)), array);
+    return this.#read(input('lookup'), { table, offset: 0 }, [graph.narrow(index, INT32), length]);
+  }
+
+  tableIndex(array: TypedArray): number {
+    if (!(typedArrayName(array) in ARRAYS)) throw new Unsupported('uses an unknown kind of array; use a Float64Array');
+    const index = this.tables.indexOf(array);
+    return index < 0 ? this.tables.push(array) - 1 : index;
   }
 
   /** How far an index is from the element of a range, if that is the same for all. Such reads are contiguous. */
-  #offsetOf(id: Id): number | undefined {
+  offsetOf(id: Id): number | undefined {
     const { op, args } = this.#graph.nodes[id];
     if (op === 'position') return 0;
-    if (op === 'toReal' || op === 'narrow') return this.#offsetOf(args[0]);
+    if (op === 'toReal' || op === 'narrow') return this.offsetOf(args[0]);
     if (op !== 'add' && op !== 'sub') return undefined;
     const [moving, fixed] = op === 'add' && this.#graph.valueOf(args[0]) !== undefined ? [args[1], args[0]] : args;
     const step = Number(this.#graph.valueOf(fixed));
-    const offset = (step | 0) === step ? this.#offsetOf(moving) : undefined;
+    const offset = (step | 0) === step ? this.offsetOf(moving) : undefined;
     return offset === undefined ? undefined : offset + (op === 'add' ? step : -step);
   }
 

@@ -1,7 +1,7 @@
 import { type Id, INT32, type Op, UINT32, unsigned } from '../graph.ts';
 import type { Builder } from './builder.ts';
 import { areEqual, spelledOut } from './entries.ts';
-import { MOVE_IT, Unsupported } from './unsupported.ts';
+import { NO_TEXT, Unsupported } from './unsupported.ts';
 import {
   bigint,
   boolean,
@@ -14,6 +14,7 @@ import {
   nodeOf,
   number,
   numericOf,
+  realOf,
   refused,
   timeOf,
   truthOf,
@@ -81,7 +82,6 @@ function compare(graph: Builder, operator: string, left: Value, right: Value): V
   return boolean(operator.startsWith('<') ? graph.test(op, a, b) : graph.test(op, b, a));
 }
 
-/** Engines differ in the last bit of a power, except for a square. */
 function power(graph: Builder, base: Value, exponent: Value): Value {
   const { kind, id } = numericOf(graph, base);
   const times = exponent.kind === 'known' ? exponent.value : undefined;
@@ -91,7 +91,10 @@ function power(graph: Builder, base: Value, exponent: Value): Value {
     for (let done = 0n; done < times; done++) product = done === 0n ? id : graph.op('mul', product, id);
     return bigint(product);
   }
-  throw new Unsupported('is a power other than a square; write it with `*`, `<<` or Math.sqrt');
+  if (kind === 'number') return number(graph.call('pow', id, realOf(graph, exponent)));
+  throw new Unsupported(
+    'is a power of a bigint other than a fixed one up to 8n; write `1n << n`, or multiply in a loop',
+  );
 }
 
 function onNumbers(graph: Builder, operator: string, a: Id, b: Id): Id {
@@ -137,6 +140,7 @@ function combine(graph: Builder, operator: string, left: Value, right: Value): V
   const folded = fold(graph, [left, right], BINARY[operator]);
   if (folded) return folded;
   if (operator === '**') return power(graph, left, right);
+  if (operator === '+' && types.includes('string')) throw new Unsupported(`makes text for each element; ${NO_TEXT}`);
   if (isComparison) return compare(graph, operator, left, right);
   const [a, b] = [numericOf(graph, left), numericOf(graph, right)];
   if (a.kind !== b.kind) throw new Unsupported('mixes a bigint and a number; convert one with BigInt() or Number()');
@@ -145,7 +149,8 @@ function combine(graph: Builder, operator: string, left: Value, right: Value): V
 
 export function binary(graph: Builder, operator: string, left: Value, right: Value): Value {
   if (operator.startsWith('!')) return unary(graph, '!', binary(graph, `=${operator.slice(1)}`, left, right));
-  if (!(operator in BINARY)) throw new Unsupported(`works on objects; ${MOVE_IT}`);
+  if (!(operator in BINARY))
+    throw new Unsupported('asks about an object; use a Set with has(), or test `object[key] !== undefined`');
   return distribute(graph, left, (a) => distribute(graph, right, (b) => combine(graph, operator, a, b)));
 }
 
@@ -158,7 +163,7 @@ export function unary(graph: Builder, operator: string, operand: Value): Value {
   return distribute(graph, operand, (value) => {
     if (value.kind === 'entry' && operator !== 'delete') return value.derive(`${operator} a`, [value]);
     if (operator === 'typeof') return known(typeOf(value));
-    if (!(operator in UNARY)) throw new Unsupported(`changes an object; ${MOVE_IT}`);
+    if (!(operator in UNARY)) throw new Unsupported('changes an object; make a new one without that field');
     const folded = fold(graph, [value], UNARY[operator]);
     if (folded) return folded;
     const numeric = numericOf(graph, value);

@@ -1,5 +1,6 @@
 // Reads the end of a pipeline: the values that are worked out for each element, and their totals or columns.
 
+import type { AnyFunction } from '@fanfold/lambdas/startup';
 import type { ColumnLayout, OutputLayout } from '../code.ts';
 import type { Graph, Id } from '../graph.ts';
 import { MOST_TOTALS } from '../header.ts';
@@ -11,12 +12,14 @@ import type { ControlFlow } from './control-flow.ts';
 import { spelledOut } from './entries.ts';
 import { admit, applyTest, type Element, settledValue, valueOfElement } from './pipeline.ts';
 import { type Stored, storedTest } from './stored.ts';
+import { layOutStores } from './stores.ts';
 import { canTotal, TotalsReader } from './totals.ts';
 import { Unsupported } from './unsupported.ts';
 import {
   boolean,
   choicesOf,
   distribute,
+  type Entry,
   isNullish,
   known,
   nodeOf,
@@ -88,7 +91,8 @@ function work(flow: ControlFlow, { fn, as }: KernelValue, given: Value, when: Id
     return { value: boolean(holds), when, stored: storedTest(graph, holds) };
   }
   const value = settledValue(result());
-  const isObject = ({ kind }: Value): boolean => kind === 'record' || (kind === 'date' && as === 'mapKey');
+  const isObject = ({ kind }: Value): boolean =>
+    kind === 'record' || kind === 'list' || (kind === 'date' && as === 'mapKey');
   if (as !== 'value' && choicesOf(value).some(isObject)) {
     throw new Unsupported('gives an object, which is like no other; return a number or a string');
   }
@@ -98,7 +102,21 @@ function work(flow: ControlFlow, { fn, as }: KernelValue, given: Value, when: Id
   return { value: isReady ? value : distribute(graph, value, (one) => asNumber(graph, one)), when };
 }
 
+/** The result of an action is dropped, unless it is a promise. */
+function readAction(flow: ControlFlow, element: Element, action: AnyFunction): OutputNodes {
+  const { graph } = flow;
+  flow.mayStore = true;
+  distribute(graph, settledValue(call(flow, known(action), [valueOfElement(graph, element)])), (result) => {
+    if (typeOf(result) === 'entry') graph.refuse((result as Entry).is('object'));
+    return known(undefined);
+  });
+  const writer = new ColumnWriter(flow);
+  const stores = layOutStores(flow, (column) => writer.write(column));
+  return { reductions: [], columns: writer.columns, layout: { columns: [], totals: undefined, stores } };
+}
+
 export function readOutput(flow: ControlFlow, element: Element, output: KernelOutput): OutputNodes {
+  if (output.action) return readAction(flow, element, output.action);
   const { graph } = flow;
   const { values = [], totals, columns = [] } = output;
   const always = graph.constant(true);

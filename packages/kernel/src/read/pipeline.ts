@@ -105,7 +105,7 @@ function findBin(
   graph.path = [...graph.path, graph.both(graph.test('le', min, value), graph.test('le', value, max))];
   const place = graph.op('add', graph.op('mul', graph.op('sub', value, min), scale), graph.constant(0.5));
   const nearest = graph.narrow(graph.op('floor', place), INT32);
-  const edge = nodeOf(graph, inputs.member(known(edges.with(bins, Infinity)), bigint(nearest)));
+  const edge = nodeOf(graph, inputs.element(edges.with(bins, Infinity), bigint(nearest)));
   if (refusesEdges) graph.refuse(graph.either(graph.test('eq', value, edge), graph.test('eq', value, max)));
   const below = graph.select(graph.test('lt', value, edge), graph.constant(1n), graph.constant(0n));
   return { kind: 'int', id: graph.wrap(graph.op('sub', nearest, below), INT32) };

@@ -1,7 +1,7 @@
 import type { AnyNode, SwitchStatement } from 'acorn';
 import type { ControlFlow, Jumps, Target } from './control-flow.ts';
 import { blockScope } from './declarations.ts';
-import { assign, assignFrom, blaming, evaluate, evaluateTest, perform } from './expressions.ts';
+import { assign, blaming, evaluate, evaluateTest } from './expressions.ts';
 import { repeat } from './loops.ts';
 import { binary } from './operators.ts';
 import { MOVE_IT, Unsupported } from './unsupported.ts';
@@ -23,11 +23,11 @@ function executeNode(flow: ControlFlow, scope: Scope, node: AnyNode, jumps: Jump
     case 'FunctionDeclaration':
       return;
     case 'ExpressionStatement':
-      perform(flow, scope, node.expression);
+      evaluate(flow, scope, node.expression);
       return;
     case 'VariableDeclaration':
       for (const { id, init } of node.declarations) {
-        if (init) assignFrom(flow, scope, id, init, true);
+        if (init) assign(flow, scope, id, evaluate(flow, scope, init), true);
         else if (node.kind !== 'var') assign(flow, scope, id, known(undefined), true);
       }
       return;
@@ -69,11 +69,13 @@ function executeNode(flow: ControlFlow, scope: Scope, node: AnyNode, jumps: Jump
     case 'ForStatement':
     case 'WhileStatement':
     case 'DoWhileStatement':
+    case 'ForOfStatement':
       repeat(flow, scope, node, jumps, labels, execute);
       return;
-    case 'ForOfStatement':
     case 'ForInStatement':
-      throw new Unsupported('walks an object; write `for (let i = 0; i < n; i++)` over a typed array');
+      throw new Unsupported("walks an object's keys; take Object.values() outside the lambda, and use `for...of`");
+    case 'TryStatement':
+      throw new Unsupported('catches errors; test for the bad case with `if`');
     default:
       throw new Unsupported(`has no WebAssembly form; ${MOVE_IT}`);
   }

@@ -85,6 +85,9 @@ export function intBehind(graph: Builder, inputs: readonly Input[], id: Id): Id 
 
 export function storedValue(flow: ControlFlow, given: Value): Stored {
   const { graph } = flow;
+  if (choicesOf(given).some(({ kind }) => kind === 'list')) {
+    throw new Unsupported('gives arrays, which cannot leave a kernel; give objects such as `{ key, value }`');
+  }
   const areLabels = choicesOf(given).every((one) => isLabel(one) || isEntry(one));
   if (areLabels && !choicesOf(given).every(isNumeric)) return labelled(flow, given);
 

@@ -23,3 +23,6 @@ export class Unsupported {
 
 /** The remedy that always works, since the stages before a JavaScript one are still compiled. */
 export const MOVE_IT = 'move it to a later stage of its own, so that the rest is compiled';
+
+export const NO_TEXT =
+  'take digits with `x % 10` and `Math.floor(x / 10)`, or keep a numeric code and make the text in a later stage';

@@ -43,6 +43,12 @@ export interface RecordValue {
   readonly fields: ReadonlyMap<string, Value | number>;
 }
 
+/** An array that is new for each element, and never made. */
+export interface ListValue {
+  readonly kind: 'list';
+  readonly items: readonly Value[];
+}
+
 /** A value that follows from one entry of a column's dictionary. Its type is not known until the kernel runs. */
 export interface Entry {
   readonly kind: 'entry';
@@ -63,6 +69,7 @@ export type Value =
   | Known
   | DateValue
   | RecordValue
+  | ListValue
   | Entry
   /** A cell of an ordinary array, which can only be passed on. */
   | { readonly kind: 'opaque' }
@@ -76,6 +83,7 @@ export const number = (id: Id): Computed => ({ kind: 'number', id });
 export const bigint = (id: Id): Computed => ({ kind: 'bigint', id });
 export const boolean = (id: Id): Computed => ({ kind: 'boolean', id });
 
+export const list = (items: readonly Value[]): ListValue => ({ kind: 'list', items });
 export const date = (time: Id, identity: unknown = {}): DateValue => ({ kind: 'date', time, identity });
 
 /** The value of a branch that has refused the block. It gives way to any other. */
@@ -93,10 +101,13 @@ export const choicesOf = (value: Value): Value[] =>
 
 export const isPrimitive = (value: unknown): boolean => Object(value) !== value;
 
+export const isInt32 = (value: unknown): boolean => typeof value === 'number' && Object.is(value, value | 0);
+export const isInt64 = (value: unknown): boolean => typeof value === 'bigint' && value === BigInt.asIntN(64, value);
+
 /** What `typeof` gives, or 'either' or 'entry'. */
 export function typeOf(value: Value): string {
   if (value.kind === 'opaque') throw new Unsupported('reads a column of objects, which only JavaScript can use');
-  if (value.kind === 'date' || value.kind === 'record') return 'object';
+  if (value.kind === 'date' || value.kind === 'record' || value.kind === 'list') return 'object';
   return value.kind === 'known' ? typeof value.value : value.kind;
 }
 
@@ -121,7 +132,9 @@ export function nodeOf(graph: Builder, value: Value): Id {
     throw new Unsupported('needs a value that is not a number, a bigint or a boolean; use a numeric code in its place');
   }
   const isParameter = value.isCaptured && typeof value.value !== 'boolean';
-  return isParameter ? graph.parameter(value.value as Numeric) : graph.constant(value.value as Numeric | boolean);
+  return isParameter
+    ? graph.parameter(value.value as Numeric, value)
+    : graph.constant(value.value as Numeric | boolean);
 }
 
 export function choose(graph: Builder, test: Id, yes: Value, no: Value): Value {

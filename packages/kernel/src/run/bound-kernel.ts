@@ -20,6 +20,7 @@ import { Ledger } from './ledger.ts';
 import type { OutputColumns } from './output-columns.ts';
 import { BLOCK_BYTES } from './placement.ts';
 import type { Scratch } from './scratch.ts';
+import type { Stores } from './stores.ts';
 import { type Exports, variantOf } from './variants.ts';
 
 /** Blocks that pass through scratch are kept this small, so that they are still in the cache when they are read. */
@@ -31,6 +32,7 @@ export interface LoadedKernel {
   readonly expectations: Expectations;
   readonly entries: EntryTables;
   readonly output: OutputColumns;
+  readonly stores: Stores;
 }
 
 type Arrays = readonly (TypedArray | undefined)[];
@@ -113,7 +115,9 @@ export class BoundKernel implements KernelRun {
         const [passes, lanePasses] = [header.getUint32(PASSES, true), header.getUint32(PASSES + 4, true)];
         if (passes > 0 && this.#expectations.notePasses(passes, lanePasses)) this.#adopt();
         this.#last = { start, end, count };
-        return outcome === 'done' ? count : -1;
+        if (outcome !== 'done') return -1;
+        this.#loaded.stores.apply(this.#written, Number(this.#first ?? 0) + start, count);
+        return count;
       }
       if (this.#expectations.widen(count, (input) => this.#loaders[input]?.block(start, end))) this.#adopt();
       else if (!this.#supply(start, end)) break;

@@ -1,6 +1,6 @@
-import { BoundedCache } from '@fanfold/lambdas/startup';
+import { BoundedCache, isNative } from '@fanfold/lambdas/startup';
 import type { KernelCode } from '../code.ts';
-import { type Bytes, encodeModule } from '../encode/module.ts';
+import { type Bytes, encodeModule, type MathImport } from '../encode/module.ts';
 import { type Graph, sumsReals } from '../graph.ts';
 import type { Uniform } from '../lower/context.ts';
 import { drainFunction } from '../lower/grid-sum.ts';
@@ -16,6 +16,13 @@ export interface Exports {
   readonly drain: Entry;
 }
 
+/** The engine calls its own functions directly. A patched `Math.pow` must not change what `**` gives. */
+function mathFor(imports: readonly MathImport[]): WebAssembly.ModuleImports {
+  const functions = Object.fromEntries(imports.map(({ name }) => [name, Reflect.get(Math, name)]));
+  const isPatched = functions.pow && !(functions.pow.name === 'pow' && isNative(functions.pow));
+  return isPatched ? { ...functions, pow: (base: number, exponent: number) => base ** exponent } : functions;
+}
+
 /** A graph's WebAssembly under one set of assumptions. */
 export class Variant {
   readonly uniforms: readonly Uniform[];
@@ -23,12 +30,14 @@ export class Variant {
   readonly arrays: readonly string[];
   readonly canRunBlocks: boolean;
   readonly #functions: Record<string, Bytes>;
+  readonly #imports: readonly MathImport[];
   /** For a private memory and for a shared one, which differ in how they are imported. */
   readonly #modules: WebAssembly.Module[] = [];
   readonly #instances = new WeakMap<WebAssembly.Memory, Exports>();
 
-  constructor(graph: Graph, isScalar: boolean, { step, uniforms, cost, arrays, canRunBlocks }: Lowered) {
+  constructor(graph: Graph, isScalar: boolean, { step, uniforms, imports, cost, arrays, canRunBlocks }: Lowered) {
     this.uniforms = uniforms;
+    this.#imports = imports;
     this.cost = cost;
     this.arrays = arrays;
     this.canRunBlocks = canRunBlocks;
@@ -38,8 +47,8 @@ export class Variant {
   exportsFor(memory: WebAssembly.Memory, isShared: boolean): Exports {
     let exports = this.#instances.get(memory);
     if (!exports) {
-      this.#modules[+isShared] ??= new WebAssembly.Module(encodeModule(this.#functions, isShared));
-      exports = new WebAssembly.Instance(this.#modules[+isShared], { kernel: { memory } })
+      this.#modules[+isShared] ??= new WebAssembly.Module(encodeModule(this.#functions, isShared, this.#imports));
+      exports = new WebAssembly.Instance(this.#modules[+isShared], { kernel: { memory }, Math: mathFor(this.#imports) })
         .exports as unknown as Exports;
       this.#instances.set(memory, exports);
     }

@@ -18,6 +18,7 @@ export const forEach: (args: ForEachArgs) => Terminal = defineTerminal('forEach'
     isCommutative: true,
     lambdas,
     readers: () => ({ uses: lambdas(), keepsElement: false }),
+    kernel: isOrderedFold ? undefined : { output: { action } },
     split: () =>
       isOrderedFold ? 'always runs on the calling thread; use forEach if order is not needed' : forEach(args),
     start: (fiber) => ({
@@ -25,6 +26,8 @@ export const forEach: (args: ForEachArgs) => Terminal = defineTerminal('forEach'
         const result = action(x);
         return isThenable(result) ? fiber.pauseFor(result) : GO;
       },
+      // The kernel has run the action itself.
+      acceptBatch: () => GO,
       finish: () => undefined,
     }),
   };
