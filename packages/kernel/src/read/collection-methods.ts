@@ -4,7 +4,7 @@ import { builtInAt, type Contents, entriesOf, type Keyed, MOST_READ, TOO_LARGE }
 import type { ControlFlow, State } from './control-flow.ts';
 import { binary } from './operators.ts';
 import { find, type Search } from './searches.ts';
-import { assertIndexable, itemAt, itemsOf, type Sequence, sequenceOf, walk } from './sequences.ts';
+import { assertIndexable, itemIfInside, itemsOf, type Sequence, sequenceOf, walk } from './sequences.ts';
 import { Unsupported } from './unsupported.ts';
 import { known, list, refused, typeOf, type Value, type Variable } from './values.ts';
 
@@ -68,7 +68,7 @@ function at({ flow, sequence, args: [index = NOTHING] }: ArrayCall): Value {
   if (typeOf(index) !== 'number') throw new Unsupported('has an index that is not always a number; make it one');
   const fromEnd = (): Value => binary(graph, '+', index, known(sequence.length, true));
   const place = flow.branch(binary(graph, '<', index, known(0)), fromEnd, () => index) as Value;
-  if (place.kind !== 'known' || !Number.isInteger(place.value)) return itemAt(flow, sequence, place);
+  if (place.kind !== 'known' || !Number.isInteger(place.value)) return itemIfInside(flow, sequence, place);
   const whole = place.value as number;
   return whole >= 0 && whole < sequence.length ? sequence.item(whole) : NOTHING;
 }

@@ -122,7 +122,7 @@ function evaluateAll(flow: ControlFlow, scope: Scope, nodes: readonly (AnyNode |
   );
 }
 
-/** The left side of `??`, `||` or `&&`, where an index may well be out of bounds. */
+/** The left side of `??`, `?.`, `||` or `&&`, where an index may well be out of bounds. */
 function evaluateLeft(flow: ControlFlow, scope: Scope, node: AnyNode): Value {
   if (node.type !== 'MemberExpression' || !node.computed || mayCutShort(node)) return evaluate(flow, scope, node);
   const read = (): Value => memberOf(flow, evaluate(flow, scope, node.object), keyOf(flow, scope, node), true);
@@ -170,7 +170,9 @@ function chain(flow: ControlFlow, scope: Scope, node: Link, next: (value: Value)
   const onBase = (link: Link, use: (base: Value) => Value): Value => {
     const base = baseOf(link);
     const guarded = (value: Value): Value => unlessMissing(link, value, use);
-    return mayCutShort(base) ? chain(flow, scope, base as Link, guarded) : guarded(evaluate(flow, scope, base));
+    return mayCutShort(base)
+      ? chain(flow, scope, base as Link, guarded)
+      : guarded((link.optional ? evaluateLeft : evaluate)(flow, scope, base));
   };
   const unlessMissing = ({ optional }: Link, value: Value, use: (value: Value) => Value): Value => {
     if (!optional) return use(value);

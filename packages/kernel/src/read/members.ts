@@ -5,13 +5,11 @@ import { builtInAt, numberedFieldsOf } from './collections.ts';
 import type { ControlFlow } from './control-flow.ts';
 import { callDateMethod } from './dates.ts';
 import { numberIn } from './entries.ts';
-import { binary } from './operators.ts';
 import { find } from './searches.ts';
-import { assertIndexable, holderOf, itemAt, itemsOf, sequenceOf } from './sequences.ts';
+import { assertIndexable, holderOf, itemAt, itemIfInside, itemsOf, sequenceOf } from './sequences.ts';
 import { Unsupported } from './unsupported.ts';
 import {
   boolean,
-  choose,
   distribute,
   type Entry,
   isNullish,
@@ -20,8 +18,6 @@ import {
   type ListValue,
   list,
   NEVER,
-  nodeOf,
-  number,
   refused,
   timeOf,
   typeOf,
@@ -51,18 +47,12 @@ function namedItem({ items }: ListValue, name: string): Value {
 
 /** `holder[key]`, where the key differs from element to element. */
 function indexed(flow: ControlFlow, holder: Value, key: Value, expectsGaps: boolean): Value {
-  const { graph, inputs } = flow;
+  const { inputs } = flow;
   const index = inputs.indexOf(key);
   assertIndexable(holder);
   const sequence = sequenceOf(flow, holder);
-  if (sequence) {
-    const read = (): Value => itemAt(flow, sequence, key);
-    if (!expectsGaps || inputs.offsetOf(index) !== undefined) return read();
-    const real = number(graph.toReal(index));
-    const tests = [binary(graph, '>=', real, known(0)), binary(graph, '<', real, known(sequence.length, true))];
-    const isInside = graph.all(tests.map((test) => nodeOf(graph, test)));
-    return choose(graph, isInside, graph.under(isInside, read), known(undefined));
-  }
+  const isLenient = expectsGaps && inputs.offsetOf(index) === undefined;
+  if (sequence) return (isLenient ? itemIfInside : itemAt)(flow, sequence, key);
   const object = typeOf(key) === 'number' ? holderOf(holder) : undefined;
   const fields = object && flow.remember(object, 'fields', () => numberedFieldsOf(object));
   if (fields) return find(flow, lookUp(fields), key);

@@ -104,6 +104,20 @@ export function itemAt(flow: ControlFlow, { contents, length, item }: Sequence, 
   return tests.reduceRight((no: Value, test, at) => choose(graph, test, item(at), no), outside);
 }
 
+/** The same, but undefined out of bounds. */
+export function itemIfInside(flow: ControlFlow, sequence: Sequence, index: Value): Value {
+  const { graph } = flow;
+  const real = graph.toReal(nodeOf(graph, index));
+  const length = nodeOf(graph, known(sequence.length, true));
+  const isInside = graph.both(graph.test('le', graph.constant(0), real), graph.test('lt', real, length));
+  return choose(
+    graph,
+    isInside,
+    graph.under(isInside, () => itemAt(flow, sequence, index)),
+    known(undefined),
+  );
+}
+
 export interface WalkOptions {
   /** The variables that `visit` assigns. */
   readonly assigned?: readonly Variable[];
