@@ -65,6 +65,10 @@ describe('a kernel takes every element of', () => {
     [doubles, 'double', (x) => Math.max(x, 0) + Math.sqrt(x) ** 2 + Math.fround(x)],
     [doubles, 'double', (x) => x % 0.1],
     [doubles, 'int', (x) => ~~x],
+    [doubles, 'double', (x) => Math.log(x) + Math.atan2(x, 3) + x ** 3 + 2 ** x],
+    [doubles, 'double', (x) => new Date(x * 1e4).getUTCMonth() + new Date(x).getUTCMilliseconds()],
+    [doubles, 'int', (x) => +members.has(x * 4) + +[0, Number.NaN].includes(x)],
+    [ints, 'int', (x) => squares.indexOf(x) + (squares[x] ?? -1)],
     [longs, 'long', (x) => x / 10n + (x % 1_000_000_007n)],
     [longs, 'long', (x) => BigInt.asUintN(64, x * 6_364_136_223_846_793_005n + 1n) >> 33n],
     [longs, 'double', (x) => (x > 5 ? Number(x) : 0)],
@@ -91,7 +95,7 @@ test.each([
 ])('%s stays in JavaScript, and is told why', (fn, reason) => {
   const { tier, setback } = compile(mapping(ints, 'double', fn), ints);
   expect(tier).toBe('js');
-  expect(setback).toEqual({ stage: 0, reason: expect.stringMatching(reason) });
+  expect(setback).toMatchObject({ stage: 0, reason: expect.stringMatching(reason) });
 });
 
 test('lambdas that differ only in their captured numbers share their code', () => {

@@ -1,5 +1,5 @@
 import { arithmeticText, withClosureCache } from '@fanfold/lambdas/internal';
-import { BoundedCache } from '@fanfold/lambdas/startup';
+import { type AnyFunction, BoundedCache } from '@fanfold/lambdas/startup';
 import type { Kernel } from './code.ts';
 import { hasSimd } from './encode/module.ts';
 import type { Compilation, KernelRequest, Setback } from './kernel.ts';
@@ -16,6 +16,8 @@ const UNPLACEABLE =
 
 const TWO_LOOPS = `has a loop over a string, beside a loop over numbers; ${MOVE_IT}`;
 
+const TOO_DEEP = 'is nested too deeply to compile; name its parts with `const`';
+
 function kernelOf({ graph: builder, inputs, entries }: ControlFlow, { layout, ...output }: OutputNodes): Kernel {
   const { origins, tables } = inputs;
   const whole = {
@@ -31,9 +33,18 @@ function kernelOf({ graph: builder, inputs, entries }: ControlFlow, { layout, ..
   return { code, tables, functions: entries.functions };
 }
 
+/** The lambda of a stage. For the output it is the action, or else the lambda that has made the elements. */
+function lambdaAt({ stages, output }: KernelRequest, at: number): AnyFunction | undefined {
+  if (at === stages.length && output.action) return output.action;
+  const givesElements = output.columns?.includes(0);
+  const stage = stages[at] ?? (givesElements ? stages.findLast((one) => one.type === 'map' && one.fn) : undefined);
+  return stage && 'fn' in stage ? stage.fn : undefined;
+}
+
 function compile(request: KernelRequest): Compilation<Kernel> {
   const flow = new ControlFlow(call);
   let stage = 0;
+  let isOpen = false;
   let setback: Setback | undefined;
   const review = (): void => {
     if (!canPlace(flow.inputs.inputs, flow.inputs.origins, flow.inputs.tables)) throw new Unsupported(UNPLACEABLE);
@@ -43,10 +54,11 @@ function compile(request: KernelRequest): Compilation<Kernel> {
     const loop = new Unsupported(
       'is a loop, and runs in SIMD only while neighbouring elements keep in step; a formula or a lookup table always does',
     );
-    setback = { stage, reason: loop.blame(flow.firstLoop.trim()).reason };
+    setback = loop.blame(flow.firstLoop.trim()).setbackAt(stage);
   };
   try {
     let element = readSource(flow, request);
+    isOpen = true;
     for (; stage < request.stages.length; stage++) {
       element = readStage(flow, element, request.stages[stage]);
       review();
@@ -56,10 +68,9 @@ function compile(request: KernelRequest): Compilation<Kernel> {
     const kernel = kernelOf(flow, output);
     return setback ? { tier: 'wasm', kernel, setback } : { tier: 'simd', kernel };
   } catch (error) {
-    if (error instanceof Unsupported) return { tier: 'js', setback: { stage, reason: error.reason } };
-    if (error instanceof RangeError)
-      return { tier: 'js', setback: { stage, reason: 'is nested too deeply to compile' } };
-    throw error;
+    const fault = error instanceof RangeError ? new Unsupported(TOO_DEEP) : error;
+    if (!(fault instanceof Unsupported)) throw error;
+    return { tier: 'js', setback: fault.blameLambda(isOpen ? lambdaAt(request, stage) : undefined).setbackAt(stage) };
   }
 }
 

@@ -4,3 +4,4 @@ export type { ColumnLayout, Kernel, KernelCode } from './code.ts';
 export { compileKernel } from './compile.ts';
 export type { Numeric } from './graph.ts';
 export type * from './kernel.ts';
+export { Unsupported } from './read/unsupported.ts';

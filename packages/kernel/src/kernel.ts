@@ -102,6 +102,8 @@ export interface Setback {
   readonly stage: number;
   /** Quotes the expression at fault and says what to write instead. */
   readonly reason: string;
+  /** That expression, where one is at fault. */
+  readonly quote?: string;
 }
 
 export type Compilation<Kernel> =

@@ -4,7 +4,7 @@ import { builtInAt } from './collections.ts';
 import { utcTime } from './dates.ts';
 import { spelledOut } from './entries.ts';
 import { binary } from './operators.ts';
-import { MOVE_IT, NO_TEXT, Unsupported } from './unsupported.ts';
+import { ATOMIC, MOVE_IT, NO_TEXT, Unsupported } from './unsupported.ts';
 import {
   bigint,
   boolean,
@@ -138,7 +138,7 @@ function complaintAbout(path: string): string {
   if (path === 'Date.now') return 'reads the clock; read it into a constant outside the lambda';
   if (/parse(Int|Float)$/.test(path)) return 'reads a number by way of text; use Math.trunc(x), or the number itself';
   if (path === 'String' || path === 'JSON.stringify') return `makes text for each element; ${NO_TEXT}`;
-  if (path.startsWith('Atomics.')) return 'is atomic; use a terminal such as sum(), histogram() or groupBy()';
+  if (path.startsWith('Atomics.')) return ATOMIC;
   if (/^(Array|Object|\w+Array)\b/.test(path))
     return 'makes an array or an object; do that outside the lambda, or write it as a literal';
   return `has no WebAssembly form; ${MOVE_IT}`;

@@ -54,8 +54,6 @@ const clockField = (unitMs: bigint, count: bigint) => (graph: Builder, time: Id)
 };
 
 const GETTERS: Readonly<Record<string, (graph: Builder, time: Id) => Id>> = {
-  getTime: (_, time) => time,
-  valueOf: (_: Builder, time: Id) => time,
   getUTCFullYear: (graph, time) => calendarOf(graph, time).year,
   getUTCMonth: (graph, time) => calendarOf(graph, time).month,
   getUTCDate: (graph, time) => calendarOf(graph, time).day,
@@ -71,9 +69,16 @@ const GETTERS: Readonly<Record<string, (graph: Builder, time: Id) => Id>> = {
 };
 
 /** Calls the built-in method whose path is such as "Date.prototype.getTime". */
-export function callDateMethod(graph: Builder, path: string | undefined, time: Value): Value {
+export function callDateMethod(graph: Builder, path: string | undefined, holder: Value): Value {
   const name = path?.startsWith('Date.prototype.') ? path.slice('Date.prototype.'.length) : '';
-  if (Object.hasOwn(GETTERS, name)) return number(graph.toReal(GETTERS[name](graph, realOf(graph, time))));
+  const time = realOf(graph, holder);
+  if (name === 'getTime' || name === 'valueOf') return number(time);
+  if (Object.hasOwn(GETTERS, name)) {
+    const field = (): Id => graph.toReal(GETTERS[name](graph, time));
+    if (holder.kind !== 'date' || !holder.expectsInvalid) return number(field());
+    const isValid = graph.test('eq', time, time);
+    return number(graph.select(isValid, graph.under(isValid, field), graph.constant(Number.NaN)));
+  }
   const inUtc = name.replace(/^get/, 'getUTC');
   throw new Unsupported(
     Object.hasOwn(GETTERS, inUtc)
@@ -97,7 +102,7 @@ export function newDate(graph: Builder, value: Value): Value {
   if (value.kind === 'entry')
     return date(realOf(graph, numberIn(graph, value.derive('new Date(a).getTime()', [value]))));
   if (typeOf(value) === 'string') throw new Unsupported('parses a date for each element; do that outside the lambda');
-  return date(clipped(graph, realOf(graph, value)));
+  return { ...date(clipped(graph, realOf(graph, value))), expectsInvalid: true };
 }
 
 /** `Date.UTC(...args)`. Arguments that are not whole, or are far out of their ranges, refuse the block. */

@@ -1,10 +1,10 @@
-import { intrinsicPath, isNative, peek } from '@fanfold/lambdas/internal';
+import { intrinsicPath, isNative, peek, TRAVEL, type Traveller } from '@fanfold/lambdas/internal';
 import { type TypedArray, typedArrayName } from '@fanfold/workers/internal';
 import type { Origin } from '../code.ts';
 import { ARRAYS, type Id, INT32, type Input, type Op } from '../graph.ts';
 import { MOST_INPUTS } from '../header.ts';
 import type { Builder } from './builder.ts';
-import { NO_TEXT, Unsupported } from './unsupported.ts';
+import { ATOMIC, NO_TEXT, OPAQUE, Unsupported } from './unsupported.ts';
 import {
   bigint,
   type Computed,
@@ -33,6 +33,12 @@ function complaintAboutMember({ value: name }: Known): string {
   return 'reads a member of something other than an object or an array; use arithmetic or Math';
 }
 
+function isAtomic(object: object): boolean {
+  if (!peek(object, TRAVEL)?.value || Object.hasOwn(object, 'constructor')) return false;
+  const passport = (object as Traveller)[TRAVEL]();
+  return typeof passport !== 'string' && passport.isShared;
+}
+
 /** The arrays that a graph reads: the stream's source and the captured tables. */
 export class Inputs {
   readonly inputs: Input[] = [];
@@ -58,8 +64,10 @@ export class Inputs {
 
   /** A member of a captured object. */
   member(holder: Value, key: Known): Value {
+    if (holder.kind === 'opaque') throw new Unsupported(OPAQUE);
     if (holder.kind !== 'known' || isPrimitive(holder.value)) throw new Unsupported(complaintAboutMember(key));
     const object = holder.value as object;
+    if (isAtomic(object)) throw new Unsupported(ATOMIC);
     const member = isPrimitive(key.value) ? peek(object, key.value as PropertyKey) : undefined;
     if (member && !member.accessor) return known(member.value, true);
     const getter = member?.accessor?.get;

@@ -119,8 +119,7 @@ export function callMethod(
         () => callOn(one.no),
       ) as Value;
     if (isMissing(holder, one)) return refused(flow.graph);
-    const time = timeOf(one);
-    if (time) return callDateMethod(flow.graph, builtInAt(holderOf(one) ?? Date.prototype, name), time);
+    if (timeOf(one)) return callDateMethod(flow.graph, builtInAt(holderOf(one) ?? Date.prototype, name), one);
     const path = collectionMethodOf(one, name);
     if (path) return callCollectionMethod(flow, path, one, args);
     if (one.kind === 'entry' && NAME.test(name) && args.length < 8 && args.every(({ kind }) => kind === 'known')) {

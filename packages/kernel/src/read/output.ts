@@ -14,7 +14,7 @@ import { admit, applyTest, type Element, settledValue, valueOfElement } from './
 import { type Stored, storedTest } from './stored.ts';
 import { layOutStores } from './stores.ts';
 import { canTotal, TotalsReader } from './totals.ts';
-import { Unsupported } from './unsupported.ts';
+import { blamingLambda, Unsupported } from './unsupported.ts';
 import {
   boolean,
   choicesOf,
@@ -125,11 +125,12 @@ export function readOutput(flow: ControlFlow, element: Element, output: KernelOu
   const passing = (guard = -1): Id => (guard < 0 ? always : nodeOf(graph, worked[guard].value));
   for (const value of values) {
     const when = passing(value.guard);
-    worked.push(graph.under(when, () => work(flow, value, worked[value.of].value, when)));
+    const read = (): Worked => graph.under(when, () => work(flow, value, worked[value.of].value, when));
+    worked.push(blamingLambda(value.fn, read));
   }
   const storedAt = (at: number): Stored => {
     const one = worked[at];
-    one.stored ??= graph.under(one.when, () => storedForm(flow, one.value));
+    one.stored ??= blamingLambda(values[at - 1]?.fn, () => graph.under(one.when, () => storedForm(flow, one.value)));
     return one.stored;
   };
 

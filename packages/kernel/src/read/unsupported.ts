@@ -1,3 +1,6 @@
+import type { AnyFunction } from '@fanfold/lambdas/startup';
+import type { Setback } from '../kernel.ts';
+
 const MOST_QUOTED = 60;
 
 /** Thrown for code that has no WebAssembly form. The innermost expression that it passes through adds its own text. */
@@ -16,8 +19,24 @@ export class Unsupported {
     return this;
   }
 
-  get reason(): string {
-    return this.#quote === undefined ? this.#complaint : `uses \`${this.#quote}\`, which ${this.#complaint}`;
+  /** For a fault that lies in no one expression, such as the type of a result. */
+  blameLambda(fn: AnyFunction | undefined): this {
+    return fn ? this.blame(Function.prototype.toString.call(fn)) : this;
+  }
+
+  setbackAt(stage: number): Setback {
+    const quote = this.#quote;
+    if (quote === undefined) return { stage, reason: this.#complaint };
+    return { stage, reason: `uses \`${quote}\`, which ${this.#complaint}`, quote };
+  }
+}
+
+/** Runs `read`, and quotes `fn` in any complaint that has no quotation yet. */
+export function blamingLambda<T>(fn: AnyFunction | undefined, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof Unsupported ? error.blameLambda(fn) : error;
   }
 }
 
@@ -26,3 +45,7 @@ export const MOVE_IT = 'move it to a later stage of its own, so that the rest is
 
 export const NO_TEXT =
   'take digits with `x % 10` and `Math.floor(x / 10)`, or keep a numeric code and make the text in a later stage';
+
+export const OPAQUE = 'reads a column of objects; give the number or string that you need a column of its own';
+
+export const ATOMIC = 'is atomic; use a terminal such as sum(), histogram() or groupBy()';

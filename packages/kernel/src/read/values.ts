@@ -4,7 +4,7 @@ import type { Function as FunctionNode } from 'acorn';
 import type { Id, Numeric } from '../graph.ts';
 import type { EntryType } from '../header.ts';
 import type { Builder } from './builder.ts';
-import { Unsupported } from './unsupported.ts';
+import { OPAQUE, Unsupported } from './unsupported.ts';
 
 export interface Variable {
   readonly isConstant: boolean;
@@ -35,6 +35,8 @@ export interface DateValue {
   readonly kind: 'date';
   readonly time: Id;
   readonly identity: unknown;
+  /** Set where it is made from a number, since NaN there is a common mark for a missing time. */
+  readonly expectsInvalid?: boolean;
 }
 
 /** A plain object that is new for each element, and never made. A number stands for that column of the source. */
@@ -106,7 +108,7 @@ export const isInt64 = (value: unknown): boolean => typeof value === 'bigint' &&
 
 /** What `typeof` gives, or 'either' or 'entry'. */
 export function typeOf(value: Value): string {
-  if (value.kind === 'opaque') throw new Unsupported('reads a column of objects, which only JavaScript can use');
+  if (value.kind === 'opaque') throw new Unsupported(OPAQUE);
   if (value.kind === 'date' || value.kind === 'record' || value.kind === 'list') return 'object';
   return value.kind === 'known' ? typeof value.value : value.kind;
 }

@@ -35,7 +35,7 @@ export function planSegments({ source, stages }: Phase, { cut, terminal }: Place
       end,
       ending,
       plan: plan && plan.covered > before ? { ...plan, covered: plan.covered - before } : undefined,
-      setbacks: setbacks.map(({ stage, reason }) => ({ stage: stage - before, reason })),
+      setbacks: setbacks.map((setback) => ({ ...setback, stage: setback.stage - before })),
     });
     const isCovered = (plan?.covered ?? 0) >= all.length;
     if (kind === 'object' && isCovered && keepsColumns) input = { ...input, stages: all };

@@ -1,16 +1,16 @@
 import type { Kernel } from '@fanfold/kernel';
 import { withClosureCache } from '@fanfold/lambdas/internal';
 import type { Pipeline, Source } from '../core/pipeline.ts';
-import { operatorOf } from '../operators/index.ts';
 import { shapeOfSource } from '../sources/source.ts';
 import { emit } from '../terminals/emit.ts';
 import type { Terminal } from '../terminals/terminal.ts';
-import { coverageOf, isKernelWork, type PlannedSegment, planSegments } from './coverage.ts';
+import { coverageOf, isKernelWork, planSegments } from './coverage.ts';
 import { farExecutorOf } from './far-executor.ts';
 import { emptyGroups } from './group-forms.ts';
 import { type Phase, phasesOf } from './phases.ts';
 import { place } from './placement.ts';
 import { withUsedFields } from './projection.ts';
+import { tiersOf } from './setbacks.ts';
 import { foreseenElementReason } from './strict.ts';
 
 /** How one operation would run on a large input. */
@@ -28,34 +28,7 @@ export interface Plan {
   toString(): string;
 }
 
-type Tiered = Pick<PlanStage, 'tier' | 'reason'>;
-
 const ELEMENTS_LOOKED_AT = 1024;
-
-/** The tier of each stage up to the cut, and of the terminal if that runs with them. */
-function tiersOf({ source, stages }: Phase, segments: readonly PlannedSegment[]): Tiered[] {
-  const tiers: Tiered[] = [];
-  for (const { start, end, ending, plan, setbacks } of segments) {
-    for (let at = 0; at < end - start + (ending ? 1 : 0); at++) {
-      const tier = plan && at < plan.covered ? plan.tier : 'js';
-      const own = setbacks.findLast(({ stage }) => stage === at)?.reason;
-      const stage = start + at < end ? stages[start + at] : undefined;
-      let fallback = 'shares a loop with a stage that needs this tier';
-      if (!(stage ? operatorOf(stage).kernel : ending?.kernel)) fallback = 'has no WebAssembly form';
-      if (
-        !stage &&
-        !ending?.kernel &&
-        (stages[end - 1]?.to ?? source.kind) === 'object' &&
-        at === (plan?.covered ?? 0)
-      ) {
-        fallback = 'takes objects, which only JavaScript can keep';
-      }
-      tiers[start + at] = tier === 'simd' ? { tier } : { tier, reason: own ?? fallback };
-    }
-    if (end < stages.length) tiers[end] ??= { tier: 'js' };
-  }
-  return tiers;
-}
 
 interface Explained {
   readonly stages: PlanStage[];
@@ -68,19 +41,17 @@ function explainPhase(phase: Phase, { options, isParallel }: Pipeline, noWorkers
   const { cut, terminal, callerReasons } = placement;
   const elements = foreseenElementReason(phase, placement, ELEMENTS_LOOKED_AT)?.reason;
   const everywhere = isParallel ? noWorkers && `finds no workers, as ${noWorkers}` : 'is part of a sequential() stream';
-  const mayCompile =
-    options.tier !== 'js' &&
-    !elements &&
-    (!everywhere || isKernelWork(phase, placement, () => coverageOf(phase, placement)));
-  const segments = mayCompile ? planSegments(phase, placement) : [];
-  const tiers = tiersOf(phase, segments);
+  const segments = options.tier !== 'js' && !elements ? planSegments(phase, placement) : [];
+  const usesKernels = !everywhere || isKernelWork(phase, placement, () => coverageOf(phase, placement));
+  const tiers = tiersOf(phase, segments, usesKernels);
   const first = callerReasons.find(Boolean);
   const stages = [...phase.stages, phase.terminal.args].map(({ op }, at): PlanStage => {
     const isHeld = at >= cut && !terminal;
     const held = isHeld
       ? (callerReasons[at]?.reason ?? `runs beside ${first?.op}, which stays on the calling thread`)
       : undefined;
-    const stay = everywhere ?? callerReasons[at]?.reason ?? elements ?? held;
+    const own = callerReasons[at]?.reason ?? elements ?? held;
+    const stay = everywhere ? [everywhere, own ?? tiers[at]?.reason].filter(Boolean).join(', and ') : own;
     const { tier, reason: setback } = tiers[at] ?? { tier: 'js', reason: "has the compiler turned off by tier: 'js'" };
     const reason = stay ?? setback;
     return { op, tier, runsOn: stay ? 'caller' : 'workers', ...(reason && { reason }) };

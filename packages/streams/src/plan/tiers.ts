@@ -45,7 +45,7 @@ export function planKernel({ kind, stages, terminal }: Segment, shape: string): 
     const kernelStages = [...forms.slice(0, covered), ...(ending.stages ?? [])];
     const compiled = compileKernel({ source, kind, stages: kernelStages, output: ending.output });
     const stage = compiled.tier === 'simd' ? covered : Math.min(compiled.setback.stage, covered - 1);
-    if (compiled.tier !== 'simd') setbacks.push({ stage, reason: compiled.setback.reason });
+    if (compiled.tier !== 'simd') setbacks.push({ ...compiled.setback, stage });
     if (compiled.tier !== 'js') return { plan: { kernel: compiled.kernel, tier: compiled.tier, covered }, setbacks };
     covered = stage;
   }
