@@ -1,3 +1,4 @@
+import { transformSync } from 'esbuild';
 import { share } from 'fanfold';
 import { describe, expect, test } from 'vitest';
 import { compareWithLoop, compile } from './fixtures/oracle.js';
@@ -96,6 +97,19 @@ test.each([
   const { tier, setback } = compile(mapping(ints, 'double', fn), ints);
   expect(tier).toBe('js');
   expect(setback).toMatchObject({ stage: 0, reason: expect.stringMatching(reason) });
+});
+
+test.each([false, true])('inner functions compile as tsx and esbuild name them, with minify: %s', (minify) => {
+  const source = `into.fn = (x) => {
+    const square = (y) => y * y;
+    function halve(y) { return y / 2; }
+    return halve(square(x)) + 1;
+  };`;
+  const { code } = transformSync(source, { keepNames: true, minify });
+  expect(code).toContain('"square"');
+  const into = {};
+  new Function('into', code)(into);
+  expect(compareWithLoop(mapping(ints, 'double', into.fn), ints)).toMatchObject(taken('simd'));
 });
 
 test('lambdas that differ only in their captured numbers share their code', () => {

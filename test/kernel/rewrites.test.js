@@ -6,7 +6,9 @@ const length = 60;
 const range = Ints.range(1, length);
 const fill = (count, fn) => Array.from({ length: count }, (_, i) => fn(i));
 /** A lambda that is too long to write out. */
-const generated = (body) => new Function(`return (x) => ${body}`)();
+const generated = (body, captured = {}) =>
+  new Function(...Object.keys(captured), `return (x) => ${body}`)(...Object.values(captured));
+const sumOf = (count, term) => `{ let s = 0; ${fill(count, (i) => `s += ${term(i)};`).join(' ')} return s; }`;
 
 const query = (stream, terminal = 'toArray', ...args) => ({ stream, terminal, args });
 const mapping = (fn) => (typeof fn === 'function' ? query(range.mapToDouble(fn)) : fn);
@@ -55,6 +57,15 @@ const rows = RemoteStream.fromColumns({
   tagCount: Int32Array.of(1, 0, 2),
 });
 const ofRows = (fn) => query(rows.mapToDouble(fn));
+const triple = (x) => x * 3;
+const boundTriple = triple.bind(undefined);
+const factors = fill(201, (i) => i + 1);
+const factorTable = Int32Array.from(factors);
+const columns = fill(97, (i) => new Int32Array(length).fill(i));
+const joined = Int32Array.from(columns.flatMap((column) => [...column]));
+const huge = new Float64Array(2 ** 20 + 1).fill(2);
+const hugeShared = share(huge);
+const inRow = RemoteStream.fromColumns({ n: Int32Array.of(1, 2), name: ['ab', 'ba'] });
 const objects = fill(5, (n) => ({ n }));
 const cached = await RemoteStream.from(objects).cache();
 
@@ -105,6 +116,14 @@ const SAME_ANSWER = [
   [/toISOString\(\)`.*UTC getters/, (x) => +new Date(x * 1e11).toISOString().slice(0, 4), (x) => new Date(x * 1e11).getUTCFullYear()],
   [/`r.tags.length`.*a column of its own/, ofRows((r) => r.tags.length), ofRows((r) => r.tagCount)],
   [/`r.code \* r.n`.*Number\(\)/, ofRows((r) => r.code * r.n), ofRows((r) => Number(r.code) * r.n)],
+  [/`boundTriple\(x\)`.*arrow function/, (x) => boundTriple(x), (x) => triple(x)],
+  [/too long to compile.*`for` loop/, generated(sumOf(1500, (i) => `x * ${i}`)), (x) => { let s = 0; for (let i = 0; i < 1500; i++) s += x * i; return s; }],
+  [/`x \* f\[\d+\]`.*in a typed array/, generated(sumOf(201, (i) => `x * f[${i}]`), { f: factors }), (x) => { let s = 0; for (const f of factorTable) s += x * f; return s; }],
+  [/`c\[96\]\[x\]`.*read fewer/, generated(sumOf(97, (i) => `c[${i}][x]`), { c: columns }), (x) => { let s = 0; for (let i = 0; i < 97; i++) s += joined[i * length + x]; return s; }],
+  [/`\(x\) => huge\[x \* 7\]`.*share\(\)/, (x) => huge[x * 7], (x) => hugeShared[x * 7]],
+  [/cannot be identified.*call it by name/, (x) => [x, 1].map.call([x], triple)[0], (x) => [x].map(triple)[0]],
+  [/`r.name.startsWith\('a', r.n - 1\)`.*each by itself/, query(inRow.filter((r) => r.name.startsWith('a', r.n - 1)), 'count'), query(inRow.filter((r) => (r.n === 1 ? r.name[0] : r.name[1]) === 'a'), 'count')],
+  [/`x.hasOwnProperty\('n'\)`.*by name/, query(inRow.filter(generated("x.hasOwnProperty('n')")), 'count'), query(inRow.filter((r) => r.n !== undefined), 'count')],
   [/one by one; cache\(\)/, query(RemoteStream.from(objects).mapToInt((r) => r.n)), query(cached.mapToInt((r) => r.n))],
   [/`\(x\) => \[x, x \+ 1\]`.*`\{ key, value \}`/, query(range.mapToObj((x) => [x, x + 1]).skip(1).mapToInt((p) => p[1]), 'sum'), query(range.mapToObj((x) => ({ key: x, value: x + 1 })).skip(1).mapToInt((p) => p.value), 'sum')],
   [/`\(x\) => \[x, -x\]`.*`Math.floor\(i \/ n\)` and `i % n`/, query(range.flatMap((x) => [x, -x])), query(Ints.range(2, 2 * length).map((i) => Math.floor(i / 2) * (i % 2 ? -1 : 1)))],
@@ -120,6 +139,9 @@ const counter = new LocalAtomicInteger();
 const [out, other] = [0, 1].map(() => sharedArray(Int32Array, length * length));
 const longs = sharedArray(BigInt64Array, length);
 const acting = (action, stream = range) => query(stream, 'forEach', action);
+const outTail = out.subarray(length);
+const medians = (count) =>
+  query(range, 'aggregate', Object.fromEntries(fill(count, (i) => [`m${i}`, Aggregators.median((x) => x * i)])));
 const keyed = (key) => query(range.groupBy({ key }), 'count');
 
 // biome-ignore format: a row reads best on one line
@@ -145,6 +167,9 @@ const OTHER_ANSWER = [
   [/`longs\[x\] = x`.*BigInt\(\)/, acting((x) => (longs[x] = x)), acting((x) => (longs[x] = BigInt(x)))],
   [/`\(x > 9 \? out : other\)\[x\] = 1`.*in each branch/, acting((x) => ((x > 9 ? out : other)[x] = 1)), acting((x) => { if (x > 9) out[x] = 1; else other[x] = 1; })],
   [/`out\[x \* length \+ j\] = j`.*one element for each store/, acting((x) => { for (let j = 0; j < length; j++) out[x * length + j] = j; }), acting((i) => (out[i] = i % length), Ints.range(length, length * length))],
+  [/stores through two views.*one array/, acting((x) => { out[x] = x; outTail[x] = 1; }), acting((x) => { out[x] = x; out[x + length] = 1; })],
+  [/`out`.*second array/, acting((x) => (out[x] = out[x - 1])), acting((x) => (other[x] = out[x - 1]))],
+  [/too many keys and results.*fewer at once/, medians(70), medians(35)],
   [/`noise`.*sharedArray\(\)/, acting((x) => (noise[x] = x)), acting((x) => (out[x] = x))],
   [/use forEach if order/, query(range, 'forEachOrdered', (x) => (out[x] = x)), acting((x) => (out[x] = x))],
 ];

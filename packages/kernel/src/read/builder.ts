@@ -40,7 +40,7 @@ export class Builder {
     let id = this.#ids.get(key);
     if (id === undefined) {
       if (this.nodes.length === MOST_NODES)
-        throw new Unsupported('is too long to compile; split it into shorter stages');
+        throw new Unsupported('is too long to compile; write what repeats as a `for` loop');
       id = this.nodes.push({ op, type, args, when, ...details }) - 1;
       this.#ids.set(key, id);
     }
