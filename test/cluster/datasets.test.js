@@ -10,9 +10,8 @@ async function* chunks() {
 }
 
 test('homes follow the workers, and most stay put when a node joins', () => {
-  const manifest = { version: 'c0ffee00', checksums: Array(1000).fill('') };
   const members = ['1badb002', '8badf00d', 'deadbeef', 'feedface'].map((id, at) => ({ id, workers: at === 0 ? 2 : 1 }));
-  const [before, after] = [members.slice(0, 3), members].map((some) => homesOf(manifest, some));
+  const [before, after] = [members.slice(0, 3), members].map((some) => homesOf('c0ffee00', 1000, some));
   expect(members.map(({ id }) => after.filter((home) => home === id).length)).toEqual([400, 200, 200, 200]);
   expect(after.filter((home, at) => home === before[at]).length).toBeGreaterThan(650);
 });

@@ -80,7 +80,8 @@ describeWithRedis('stored formats', () => {
   });
 
   test.each([
-    ['{"format":2}', 'FANFOLD_CLUSTER_FORMAT'],
+    ['{"format":3}', 'FANFOLD_CLUSTER_FORMAT'],
+    ['{"format":2,"version":"ab","length":5}', 'FANFOLD_CLUSTER_DAMAGED'],
     [
       '{"format":1,"version":"ab","type":"int32","length":5,"partitionSize":2,"checksums":[]}',
       'FANFOLD_CLUSTER_DAMAGED',

@@ -147,7 +147,7 @@ describeWithRedis('safety', () => {
       [{ url: url.replace('redis:', 'http:'), secret: SECRET }, /needs the URL/],
       [{ url, secret: SECRET, prefix: 'a*' }, /prefix/],
       [{ url, secret: SECRET, timeoutMs: 0 }, /timeoutMs/],
-      [{ url, password: PASSWORD }, /no option "password"/],
+      [{ url, pass: PASSWORD }, /no option "pass"/],
     ];
     for (const [options, message] of cases) {
       const error = await failureOf(connect(options));

@@ -6,6 +6,8 @@ export type ClusterErrorCode =
   /** A job was lost time after time, or a node could not run it. */
   | 'FANFOLD_CLUSTER_JOB'
   | 'FANFOLD_CLUSTER_NO_DATASET'
+  /** A node lacks a file of a table, sees another version of it, or cannot read it. */
+  | 'FANFOLD_CLUSTER_FILE'
   /** A partition is missing or fails its checksum. */
   | 'FANFOLD_CLUSTER_DAMAGED'
   /** A key or a message has a format that this release does not know. */

@@ -2,6 +2,7 @@
 export { binaryFormat, rawMatrix } from './binary/binary-format.ts';
 export { BINARY_TYPES, type BinaryType } from './binary/matrix.ts';
 export { flatMatrix } from './binary/open-binary.ts';
+export { fileDecoder } from './nodes/file-decoder.ts';
 export { DataFile } from './scan/data-file.ts';
 export { type FileError, fileError, isFileError, printable, quote } from './scan/faults.ts';
 export type * from './scan/format.ts';

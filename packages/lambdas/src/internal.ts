@@ -14,6 +14,7 @@ export { withClosureCache } from './read/closure.ts';
 export { intrinsicPath } from './read/intrinsics.ts';
 export type * from './read/lambda.ts';
 export { peek } from './read/members.ts';
+export { parseExpression } from './read/source.ts';
 export { readSyntax } from './read/syntax.ts';
 export { childrenOf, soleResult, writtenKey } from './read/tree.ts';
 export { readLambda } from './read-lambda.ts';

@@ -28,9 +28,9 @@ export class ClusterOwner {
 
   get owner(): Owner {
     if (this.#isClosed) throw closedError();
-    const { url, prefix } = this.#settings;
+    const { server, prefix } = this.#settings;
     this.#launched ??= launchOwner(source, {
-      ...{ url, prefix },
+      ...{ server, prefix },
       ioredis: Module.createRequire(import.meta.url).resolve('ioredis'),
     } satisfies RelaySettings);
     return this.#launched.owner;

@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Answer, Command, Request } from '@fanfold/atomics/internal';
 import type { Redis } from 'ioredis';
-import { clientOptions, messageOf, placeOf } from '../redis/client-options.ts';
+import { Clients, isRefusal } from '../redis/clients.ts';
 import { type Keys, keysUnder } from '../redis/keys.ts';
+import { messageOf, type Server } from '../redis/server.ts';
 import { APPLY } from './script.ts';
 
 /** How long Redis keeps a batch's receipt, by which it detects a repeat. A batch is resent only in the first half. */
@@ -13,8 +14,10 @@ const RETRY_MS = 10;
 const MOST_REQUESTS = 1000;
 const MOST_CHARACTERS = 2 ** 20;
 const MOST_TTL_MS = 2 ** 50;
-/** Redis errors that are temporary: the server is starting, or a failover is under way. */
-const PASSING = /^(LOADING|READONLY|BUSY|MASTERDOWN)\b/;
+/** A batch whose connection is closed under it this many times is probably over one of Redis's limits. */
+const SUSPICIOUS_DROPS = 5;
+const OVER_LIMIT =
+  'it closed the connection again and again, as it does when a value is over its client-output-buffer-limit or client-query-buffer-limit';
 
 /** The requests of one message from one thread. */
 interface RequestGroup {
@@ -31,6 +34,8 @@ interface Batch {
   readonly fields: unknown[];
   readonly seats: [RequestGroup, number][];
   deadline: number;
+  /** Whether it destroys atomics. It then does nothing else, and so may run when Redis is full. */
+  frees?: boolean;
 }
 
 function operandsOf(command: Command): [string, string | number] {
@@ -41,29 +46,25 @@ function operandsOf(command: Command): [string, string | number] {
 
 /** Passes the requests of all this process's threads to Redis, in order, and sends a batch again until it is answered. */
 export class Relay {
-  readonly #url: string;
+  readonly #server: Server;
   readonly #keys: Keys;
   readonly #receipt: string;
+  readonly #clients: Clients;
   readonly #redis: Redis & { applyBatch?(...args: unknown[]): Promise<string> };
   #groups: RequestGroup[] = [];
   #batchCount = 0;
-  #lastFault: unknown = 'no connection';
 
-  constructor(Client: typeof Redis, url: string, prefix: string) {
-    this.#url = url;
+  constructor(Client: typeof Redis, server: Server, prefix: string) {
+    this.#server = server;
     this.#keys = keysUnder(prefix);
     this.#receipt = this.#keys.receipt(randomUUID());
-    this.#redis = new Client({
-      ...clientOptions(url),
+    this.#clients = new Clients(Client, server);
+    this.#redis = this.#clients.openLasting({
+      lazyConnect: false,
       // ioredis must not queue or retry by itself, since a repeat is safe only while the batch's receipt lives.
       ...{ maxRetriesPerRequest: 0, enableOfflineQueue: false, autoResendUnfulfilledCommands: false },
-      // After a failover, the same address may lead to the new primary.
-      reconnectOnError: ({ message }) => message.startsWith('READONLY'),
     });
     this.#redis.defineCommand('applyBatch', { lua: APPLY });
-    this.#redis.on('error', (error) => {
-      this.#lastFault = error;
-    });
   }
 
   /** Never rejects. */
@@ -95,6 +96,9 @@ export class Relay {
     for (const group of this.#groups) {
       while (group.taken < group.requests.length) {
         if (seats.length === MOST_REQUESTS || characters > MOST_CHARACTERS) return batch;
+        const frees = group.requests[group.taken].command.op === 'destroy';
+        batch.frees ??= frees;
+        if (frees !== batch.frees) return batch;
         const at = group.taken++;
         const { key, initial, ttlMs, command, timeoutMs } = group.requests[at];
         if (group.receivedAt + timeoutMs < now) {
@@ -117,20 +121,22 @@ export class Relay {
     const names = [this.#receipt, ...Array.from(keys.keys(), this.#keys.atomic)];
     const args = [names.length, ...names, ++this.#batchCount, RECEIPT_MS, JSON.stringify(fields)];
     const giveUpAt = Math.min(deadline, Date.now() + RECEIPT_MS / 2);
+    let drops = 0;
     do {
+      const { refusals } = this.#clients;
       try {
         if (this.#redis.status === 'ready') return JSON.parse((await this.#redis.applyBatch?.(...args)) as string);
       } catch (error) {
-        const { name, message } = error as Error;
-        if (name === 'ReplyError' && !PASSING.test(message)) return this.#refusal(messageOf(error, this.#url));
-        if (name === 'ReplyError') this.#lastFault = error;
+        if (isRefusal(error)) return this.#refusal(messageOf(error, this.#server));
+        drops = this.#clients.refusals > refusals ? 0 : drops + 1;
       }
       await sleep(RETRY_MS);
     } while (Date.now() < giveUpAt);
-    return this.#refusal(`${messageOf(this.#lastFault, this.#url)}; the call may or may not have taken effect`);
+    const fault = this.#clients.fault ?? (drops >= SUSPICIOUS_DROPS ? OVER_LIMIT : 'no connection');
+    return this.#refusal(`${messageOf(fault, this.#server)}; the call may or may not have taken effect`);
   }
 
   #refusal(why: string): Answer {
-    return { refusal: `A remote atomic cannot use Redis at ${placeOf(this.#url)}: ${why}` };
+    return { refusal: `A remote atomic cannot use Redis at ${this.#server.place}: ${why}` };
   }
 }

@@ -61,6 +61,9 @@ for at = 1, #requests, 6 do
 end
 
 answers = cjson.encode(answers)
+-- A full Redis refuses a script's first write if that takes memory, and none after. A sender puts its destroys in
+-- batches of their own, so this lets nothing else through.
+if requests[2] == 'destroy' then redis.call('DEL', KEYS[1]) end
 if not isRead then
   redis.call('HSET', KEYS[1], 'batch', ARGV[1], 'answers', answers)
   redis.call('PEXPIRE', KEYS[1], ARGV[2])

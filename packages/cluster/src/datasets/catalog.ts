@@ -1,19 +1,30 @@
 import type { Connection } from '../redis/connection.ts';
-import { FORMAT, unknownFormat } from '../redis/keys.ts';
-import { ARRAYS, type DatasetType, damaged } from './partition.ts';
+import { FORMAT, TABLE_FORMAT, unknownFormat } from '../redis/keys.ts';
+import { ARRAYS, type DatasetType } from './column-bytes.ts';
+import { damaged } from './partition.ts';
 
 /** How long a version that the catalog does not name outlives its last writer or reader. */
 export const GRACE_MS = 60_000;
 const HOLD_EVERY_MS = 5000;
 
-export interface Manifest {
+interface Heading {
   readonly format: number;
   readonly version: string;
-  readonly type: DatasetType;
   readonly length: number;
+}
+
+export interface NumbersManifest extends Heading {
+  readonly type: DatasetType;
   readonly partitionSize: number;
   readonly checksums: readonly string[];
 }
+
+/** The list of its partitions and columns may be long, so that is stored with them, and read once. */
+export interface TableManifest extends Heading {
+  readonly directory: { readonly bytes: number; readonly checksum: string };
+}
+
+export type Manifest = NumbersManifest | TableManifest;
 
 const HOLD = `if redis.call('PTTL', KEYS[1]) > 0 then redis.call('PEXPIRE', KEYS[1], ARGV[1]) end`;
 
@@ -36,7 +47,9 @@ redis.call('HDEL', KEYS[1], ARGV[1])
 local version = string.match(ARGV[2], '"version":"(%x+)"')
 if version then redis.call('PEXPIRE', ARGV[3] .. version, ARGV[4]) end`;
 
-function parsed(text: string): Partial<Manifest> | undefined {
+type Unchecked = Partial<NumbersManifest & TableManifest>;
+
+function parsed(text: string): Unchecked | undefined {
   try {
     return JSON.parse(text);
   } catch {
@@ -44,10 +57,11 @@ function parsed(text: string): Partial<Manifest> | undefined {
   }
 }
 
-function isSound({ version, type, length = -1, partitionSize = 0, checksums }: Partial<Manifest>): boolean {
-  const hasSizes = Number.isSafeInteger(length) && Number.isSafeInteger(partitionSize) && partitionSize > 0;
-  const isWhole = Array.isArray(checksums) && length >= 0 && checksums.length === Math.ceil(length / partitionSize);
-  return typeof version === 'string' && Object.hasOwn(ARRAYS, String(type)) && hasSizes && isWhole;
+function isSound({ format, version, type, length = -1, partitionSize = 0, checksums, directory }: Unchecked): boolean {
+  if (typeof version !== 'string' || !Number.isSafeInteger(length) || length < 0) return false;
+  if (format === TABLE_FORMAT) return typeof directory?.checksum === 'string';
+  const isWhole = Array.isArray(checksums) && checksums.length === Math.ceil(length / partitionSize);
+  return Object.hasOwn(ARRAYS, String(type)) && Number.isSafeInteger(partitionSize) && partitionSize > 0 && isWhole;
 }
 
 function manifestText(connection: Connection, name: string): Promise<string | null> {
@@ -58,8 +72,12 @@ export async function readManifest(connection: Connection, name: string): Promis
   const text = await manifestText(connection, name);
   if (text === null) return undefined;
   const manifest = parsed(text);
-  if (manifest?.format !== undefined && manifest.format !== FORMAT) {
-    throw unknownFormat(`The dataset ${JSON.stringify(name)}`, manifest.format);
+  if (manifest?.format !== undefined && manifest.format !== FORMAT && manifest.format !== TABLE_FORMAT) {
+    throw unknownFormat(
+      `The dataset ${JSON.stringify(name)}`,
+      manifest.format,
+      `formats ${FORMAT} and ${TABLE_FORMAT}`,
+    );
   }
   if (!manifest?.format || !isSound(manifest)) throw damaged(name, 'has a manifest that cannot be read');
   return manifest as Manifest;

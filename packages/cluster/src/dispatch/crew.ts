@@ -1,5 +1,6 @@
 import { BoundedCache } from '@fanfold/lambdas/startup';
-import type { StoredPart } from '../datasets/datasets.ts';
+import type { Home } from '../datasets/partition.ts';
+import { meets, type Needs } from '../environment/environment.ts';
 import { ClusterError } from '../errors.ts';
 import type { Connection } from '../redis/connection.ts';
 import { liveCards, type Member, memberOn, ownEngine } from '../redis/roster.ts';
@@ -34,8 +35,19 @@ export class Crew {
     return this.members.some((member) => member.id === id);
   }
 
-  homeOf({ manifest, partition }: StoredPart): string {
-    return this.#homes.get(manifest.version, () => homesOf(manifest, this.members))[partition.index];
+  /** The nodes on which lambdas with these needs mean what they do here. */
+  fitFor(needs: Needs): Member[] {
+    return this.members.filter(({ environment }) => meets(environment, needs));
+  }
+
+  workersFor(needs: Needs): number {
+    if (Object.keys(needs).length === 0) return this.workers;
+    return this.fitFor(needs).reduce((total, { workers }) => total + workers, 0);
+  }
+
+  /** Among the nodes that meet `needs`, of which there must be one. */
+  homeOf({ version, count, index }: Home, needs: Needs): string {
+    return this.#homes.get(version + JSON.stringify(needs), () => homesOf(version, count, this.fitFor(needs)))[index];
   }
 
   /** Reads the roster again, unless that was done a moment ago. */

@@ -1,11 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WorkerCrashError } from '@fanfold/workers';
 import type { Queue } from 'bullmq';
-import type { StoredPart } from '../datasets/datasets.ts';
+import type { Home } from '../datasets/partition.ts';
+import type { Needs } from '../environment/environment.ts';
 import { ClusterError, type ClusterErrorCode, closedError } from '../errors.ts';
-import type { Assignment, Failure, JobMessage, ReplyMessage, Result } from '../messages/messages.ts';
+import {
+  ASSIGNMENT_LOAD,
+  type Assignment,
+  assignmentPurpose,
+  type Failure,
+  type JobMessage,
+  type ReplyMessage,
+} from '../messages/messages.ts';
 import type { Connection } from '../redis/connection.ts';
-import { sharedQueueName } from '../redis/roster.ts';
+import { LARGE_BYTES } from '../redis/lane.ts';
+import { type Member, sharedQueueName } from '../redis/roster.ts';
 import { Crew } from './crew.ts';
 import type { Query } from './query.ts';
 import { Replies } from './replies.ts';
@@ -28,16 +37,30 @@ interface Posting {
   checkedAt: number;
 }
 
+/** Where a job may run. */
+export interface Route {
+  readonly needs: Needs;
+  /** The partition to whose home it goes, or the id of the node that has its data. Without either, any node takes it. */
+  readonly near?: Home | string | undefined;
+}
+
 interface Call {
   readonly id: number;
   readonly query: Query;
   readonly assignment: Assignment;
-  /** The job goes to the node that caches this, or else to any. */
-  readonly near: StoredPart | undefined;
+  readonly route: Route;
+  queueName?: string | undefined;
+  /** Set where the assignment is stored apart. */
+  storedKey?: string;
+  isSending?: boolean;
+  /** Set while a large result is on its way. */
+  isFetching?: boolean;
+  /** What a node last gave as its reason to give the job up. */
+  lastFailure?: Failure;
   /** Undefined while there is no node to send it to. */
   posting?: Posting | undefined;
   losses: number;
-  resolve(result: Result): void;
+  resolve(result: unknown): void;
   reject(error: unknown): void;
 }
 
@@ -45,6 +68,13 @@ function errorOf({ code, message }: Failure): Error {
   if (code === 'FANFOLD_WORKER_CRASH') return new WorkerCrashError(message);
   const known = code?.startsWith('FANFOLD_CLUSTER_') ? (code as ClusterErrorCode) : undefined;
   return new ClusterError(known ?? 'FANFOLD_CLUSTER_JOB', message);
+}
+
+function lossOf({ lastFailure }: Call): Error {
+  if (lastFailure)
+    return errorOf({ ...lastFailure, message: `A job failed ${MOST_LOSSES} times. ${lastFailure.message}` });
+  const causes = 'The nodes that took it ended, froze or could not write to Redis; their logs say which.';
+  return new ClusterError('FANFOLD_CLUSTER_JOB', `A job was lost ${MOST_LOSSES} times. ${causes}`);
 }
 
 /**
@@ -72,10 +102,11 @@ export class Dispatcher {
     this.crew = new Crew(connection);
   }
 
-  call(query: Query, assignment: Assignment, near: StoredPart | undefined): Promise<Result> {
+  /** Gives undefined, having run nothing, if there are nodes but none meets the route's needs. */
+  call<Result>(query: Query, assignment: Assignment, route: Route): Promise<Result | undefined> {
     return new Promise((resolve, reject) => {
       if (this.#isClosed) throw closedError();
-      const call = { id: this.#callCount++, query, assignment, near, losses: 0, resolve, reject };
+      const call: Call = { id: this.#callCount++, query, assignment, route, losses: 0, resolve, reject };
       if (this.#calls.size === 0) this.#nodelessMs = 0;
       this.#calls.set(call.id, call);
       void this.#send(call);
@@ -117,36 +148,97 @@ export class Dispatcher {
 
   #take(reply: ReplyMessage): void {
     const call = this.#calls.get(reply.call);
-    this.#calls.delete(reply.call);
-    if ('result' in reply) call?.resolve(reply.result);
-    else call?.reject(errorOf(reply.failure));
+    if ('storedBytes' in reply) {
+      if (!call) this.#replies.discard(reply.call);
+      else if (!call.isFetching) void this.#fetch(call, reply.storedBytes);
+    } else if (call && 'result' in reply) {
+      this.#forget(call);
+      call.resolve(reply.result);
+    } else if (call && 'failure' in reply) {
+      // The job is then found to be gone, and is sent again.
+      if (reply.failure.mayPass) call.lastFailure = reply.failure;
+      else this.#fail(call, errorOf(reply.failure));
+    }
   }
 
-  #fail(call: Call, error: unknown): void {
-    this.#calls.delete(call.id);
-    call.reject(error);
-  }
-
-  async #send(call: Call): Promise<void> {
-    const [connection, crew] = [this.#connection, this.crew];
-    const { id, query, assignment, near } = call;
+  async #fetch(call: Call, bytes: number): Promise<void> {
+    call.isFetching = true;
     try {
-      await Promise.all([crew.refresh(), query.renew()]);
-      if (!this.#calls.has(id) || call.posting || crew.workers === 0) return;
-      const name = near ? crew.homeOf(near) : this.#sharedName;
-      const queue = this.#queues.get(name) ?? connection.openQueue(name);
-      this.#queues.set(name, queue);
-      const { client } = this.#replies;
-      const expiresAt = crew.now + JOB_LIFE_MS;
-      const message: JobMessage = { ...assignment, client, query: query.id, call: id, expiresAt };
-      const data = connection.seal.close('job', message).toString('base64');
-      const jobId = `${client}-${this.#jobCount++}`;
-      const added = connection.ask(queue.add('span', data, { jobId, removeOnComplete: true, removeOnFail: true }));
-      call.posting = { queue, jobId, expiresAt, added, checkedAt: performance.now() };
-      await added;
+      const reply = await this.#replies.fetch(call.id, bytes);
+      if (reply) this.#take(reply);
     } catch (error) {
       this.#fail(call, error);
     }
+    call.isFetching = false;
+  }
+
+  #forget({ id, storedKey }: Call): void {
+    if (this.#calls.delete(id) && storedKey) this.#connection.redis.del(storedKey).catch(() => {});
+  }
+
+  #fail(call: Call, error: unknown): void {
+    this.#forget(call);
+    call.reject(error);
+  }
+
+  /** The queue's name, or undefined if no node meets the job's needs. */
+  #queueFor({ needs, near }: Route): string | undefined {
+    const { crew } = this;
+    const fit = crew.fitFor(needs);
+    if (fit.length === 0) return undefined;
+    if (typeof near === 'object') return crew.homeOf(near, needs);
+    if (fit.some(({ id }) => id === near)) return near;
+    if (fit.length === crew.members.length) return this.#sharedName;
+    const loads = new Map(fit.map(({ id }) => [id, 1]));
+    for (const { queueName = '' } of this.#calls.values()) loads.set(queueName, (loads.get(queueName) ?? 0) + 1);
+    const loadOf = ({ id, workers }: Member): number => (loads.get(id) as number) / workers;
+    return fit.reduce((least, member) => (loadOf(member) < loadOf(least) ? member : least)).id;
+  }
+
+  /** BullMQ's connections carry only small values, so a large assignment is stored apart from its job. */
+  async #enclosed(call: Call): Promise<JobMessage['assignment']> {
+    const connection = this.#connection;
+    const { client } = this.#replies;
+    const sealed = connection.seal.close(assignmentPurpose(client, call.id), call.assignment);
+    if (sealed.length <= LARGE_BYTES) return call.assignment;
+    const key = connection.keys.assignment(client, call.id);
+    const load = { ...ASSIGNMENT_LOAD, bytes: sealed.length };
+    await connection.upload((redis) => redis.set(key, sealed, 'PX', 2 * JOB_LIFE_MS), load);
+    call.storedKey = key;
+    if (!this.#calls.has(call.id)) await connection.ask(connection.redis.del(key));
+    return { storedBytes: sealed.length };
+  }
+
+  async #send(call: Call): Promise<void> {
+    if (call.isSending) return;
+    call.isSending = true;
+    await this.#post(call).catch((error) => this.#fail(call, error));
+    call.isSending = false;
+  }
+
+  async #post(call: Call): Promise<void> {
+    const [connection, crew] = [this.#connection, this.crew];
+    const { id, query, route } = call;
+    await Promise.all([crew.refresh(), query.renew()]);
+    if (!this.#calls.has(id) || crew.workers === 0) return;
+    const name = this.#queueFor(route);
+    call.queueName = name;
+    if (name === undefined) {
+      this.#forget(call);
+      return call.resolve(undefined);
+    }
+    const assignment = await this.#enclosed(call);
+    if (!this.#calls.has(id)) return;
+    const queue = this.#queues.get(name) ?? connection.openQueue(name);
+    this.#queues.set(name, queue);
+    const { client } = this.#replies;
+    const expiresAt = crew.now + JOB_LIFE_MS;
+    const message: JobMessage = { assignment, client, query: query.id, call: id, expiresAt, needs: route.needs };
+    const data = connection.seal.close('job', message).toString('base64');
+    const jobId = `${client}-${this.#jobCount++}`;
+    const added = connection.ask(queue.add('span', data, { jobId, removeOnComplete: true, removeOnFail: true }));
+    call.posting = { queue, jobId, expiresAt, added, checkedAt: performance.now() };
+    await added;
   }
 
   async #watch(): Promise<void> {
@@ -154,7 +246,9 @@ export class Dispatcher {
     await sleep(WATCH_MS, undefined, { ref: false });
     const calls = [...this.#calls.values()];
     if (calls.length === 0) return;
-    await Promise.all([crew.refresh(), ...calls.map(({ query }) => query.renew())]);
+    // One query's renewal may be slow, or fail, without harm to the others.
+    for (const call of calls) call.query.renew().catch((error) => this.#fail(call, error));
+    await crew.refresh();
     this.#nodelessMs = crew.workers > 0 ? 0 : this.#nodelessMs + WATCH_MS;
     if (this.#nodelessMs > this.#connection.settings.timeoutMs) {
       // Each query withdraws its own jobs as it ends.
@@ -176,15 +270,12 @@ export class Dispatcher {
   async #review(call: Call): Promise<void> {
     const { posting } = call;
     if (posting) {
-      if (!(await this.#isLost(posting)) || !this.#calls.has(call.id)) return;
+      if (call.isFetching || !(await this.#isLost(posting)) || call.isFetching || !this.#calls.has(call.id)) return;
       // A job that expired while waiting in a long queue does not count as a failed attempt.
-      if (this.crew.now < posting.expiresAt && ++call.losses === MOST_LOSSES) {
-        const message = `A job was lost ${MOST_LOSSES} times. Its lambdas may be ending the nodes; see the nodes' logs.`;
-        return this.#fail(call, new ClusterError('FANFOLD_CLUSTER_JOB', message));
-      }
+      if (this.crew.now < posting.expiresAt && ++call.losses === MOST_LOSSES) return this.#fail(call, lossOf(call));
       call.posting = undefined;
     }
-    await this.#send(call);
+    void this.#send(call);
   }
 
   async #isLost(posting: Posting): Promise<boolean> {

@@ -1,4 +1,3 @@
-import type { Manifest } from '../datasets/catalog.ts';
 import type { Member } from '../redis/roster.ts';
 
 function mix(value: number): number {
@@ -14,11 +13,11 @@ const seedOf = (id: string): number => Number.parseInt(id.slice(0, 8), 16) | 0;
  * The node for each partition, by rendezvous hashing with loads bounded by each node's workers. Every client
  * arrives at the same nodes without asking, and when one comes or goes most partitions stay where they are cached.
  */
-export function homesOf({ version, checksums }: Manifest, members: readonly Member[]): string[] {
+export function homesOf(version: string, count: number, members: readonly Member[]): string[] {
   const workers = members.reduce((total, member) => total + member.workers, 0);
-  const room = members.map((member) => Math.ceil((checksums.length * member.workers) / workers));
+  const room = members.map((member) => Math.ceil((count * member.workers) / workers));
   const seeds = members.map(({ id }) => mix(seedOf(id) ^ seedOf(version)));
-  return checksums.map((_, index) => {
+  return Array.from({ length: count }, (_, index) => {
     let [home, highest] = [0, -1];
     const salt = mix(index);
     for (let at = 0; at < members.length; at++) {

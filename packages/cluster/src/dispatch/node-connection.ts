@@ -16,6 +16,7 @@ import {
   planKernel,
   type Reply,
   sliceBatch,
+  strictError,
   travellingRun,
   unpackReply,
   type WireArray,
@@ -24,11 +25,14 @@ import {
 import { copyOf } from '@fanfold/workers/internal';
 import type { ClusterOwner } from '../atomics/cluster-owner.ts';
 import type { StoredPart } from '../datasets/datasets.ts';
+import type { Needs } from '../environment/environment.ts';
 import type { Elements, Result } from '../messages/messages.ts';
 import { attached, detached, withParcels } from '../messages/parcels.ts';
 import type { Connection } from '../redis/connection.ts';
-import type { Dispatcher } from './dispatcher.ts';
+import type { Dispatcher, Route } from './dispatcher.ts';
+import { misfitReason } from './fitness.ts';
 import { Query } from './query.ts';
+import type { ScannedPart } from './scan-on-nodes.ts';
 
 /** The most numbers of the client's own that one job carries. */
 const MOST_COPIED = 2 ** 18;
@@ -44,10 +48,15 @@ export interface ClusterUse {
   readonly owner: ClusterOwner;
   /** Objects that a lambda changes, which no copy may hold. */
   readonly written: ReadonlySet<object>;
+  readonly needs: Needs;
+  readonly strict: boolean;
 }
 
 function elementsOf(batch: Batch, outbox: Outbox): Elements {
-  if (isFar(batch)) return { partition: (batch.part as StoredPart).partition, offset: batch.offset };
+  if (isFar(batch)) {
+    const part = batch.part as StoredPart | ScannedPart;
+    return { ...('scan' in part ? { scan: part.scan } : { partition: part.partition }), offset: batch.offset };
+  }
   const pack = (cells: Cells): WireArray =>
     ArrayBuffer.isView(cells) ? { copied: copyOf(cells) } : { objects: detached(outbox.pack(cells)) };
   return { batch: mapArrays({ ...batch, columns: batch.columns.map(compacted) }, pack) };
@@ -76,7 +85,7 @@ export class NodeConnection implements JobConnection {
   #elementMs: number | undefined;
 
   constructor(spec: JobSpec, use: ClusterUse) {
-    this.#callMs = clusterCallMs(use.dispatcher.crew.workers);
+    this.#callMs = clusterCallMs(use.dispatcher.crew.workersFor(use.needs));
     this.#spec = { ...spec, settings: { ...spec.settings, callMs: this.#callMs, takesEachCall: true } };
     this.#use = use;
     this.#lineFor(spec.shape);
@@ -108,7 +117,8 @@ export class NodeConnection implements JobConnection {
   /** A stored partition goes whole until its cost is known. A node stops in time anyway, and returns the rest. */
   #portionOf(left: number, isPartition: boolean): number {
     if (isPartition && this.#elementMs === undefined) return left;
-    return clusterPortion(left, this.#use.dispatcher.crew.workers, this.#callMs, this.#elementMs);
+    const { dispatcher, needs } = this.#use;
+    return clusterPortion(left, dispatcher.crew.workersFor(needs), this.#callMs, this.#elementMs);
   }
 
   #learn({ reply: { results, elementMs }, ms }: Result): void {
@@ -117,9 +127,25 @@ export class NodeConnection implements JobConnection {
     if (elements > 0) this.#elementMs = Math.min(elementMs || Infinity, ms / elements);
   }
 
+  /** Costly work goes to whichever node is free, which then reads the partition for itself. */
+  #nearFor(part: StoredPart | ScannedPart): Route['near'] {
+    const { length } = 'scan' in part ? part.scan : part.partition;
+    const mayMove = !('scan' in part && part.isPinned) && length * (this.#elementMs ?? 0) > WORTH_MOVING_MS;
+    return mayMove ? undefined : part.near;
+  }
+
+  /** The plan counted on nodes like this client, but there is none now. */
+  #handBack(morsel: Morsel): Reply {
+    const { dispatcher, needs, strict } = this.#use;
+    const { stages, terminal } = this.#spec.segment;
+    const op = stages.find(({ fn }) => fn)?.op ?? terminal.args.op;
+    if (strict) throw strictError({ op, reason: misfitReason(needs, dispatcher.crew.members) });
+    return { results: [{ ...morsel, outcome: 'handback' }], leftover: undefined, elementMs: 0 };
+  }
+
   #loadOf(batch: Batch): LoadedBatch {
     const line = this.#lineFor(this.#spec.shapeFor(batch));
-    const part = isFar(batch) ? (batch.part as StoredPart) : undefined;
+    const part = isFar(batch) ? (batch.part as StoredPart | ScannedPart) : undefined;
     const most = part || isRange(batch) ? Infinity : Math.ceil(MOST_COPIED / Math.max(1, batch.columns.length));
     return {
       length: batch.length,
@@ -132,8 +158,12 @@ export class NodeConnection implements JobConnection {
           length: end - start,
           origin: origin + start,
         };
-        const near = part && part.partition.length * (this.#elementMs ?? 0) <= WORTH_MOVING_MS ? part : undefined;
-        const result = await this.#use.dispatcher.call(line.query, assignment, near);
+        const { dispatcher, needs } = this.#use;
+        const result = await dispatcher.call<Result>(line.query, assignment, {
+          needs,
+          near: part && this.#nearFor(part),
+        });
+        if (!result) return this.#handBack({ start, end });
         this.#learn(result);
         return replyFrom(result, start, outbox);
       },

@@ -1,4 +1,4 @@
-import { type QueryMessage, queryPurpose } from '../messages/messages.ts';
+import { QUERY_LOAD, type QueryMessage, queryPurpose } from '../messages/messages.ts';
 import { type Connection, randomId } from '../redis/connection.ts';
 
 /** How long a query outlives a client that has died. */
@@ -12,6 +12,7 @@ export class Query {
   readonly #key: string;
   readonly #sealed: Buffer;
   #renewal: Promise<void> | undefined;
+  /** Infinite while a renewal is under way, since storing large captured values may take long. */
   #renewedAt = -Infinity;
   #isEnded = false;
 
@@ -25,8 +26,10 @@ export class Query {
   /** Resolves once the key is there for a while yet. */
   async renew(): Promise<void> {
     if (performance.now() - this.#renewedAt > RENEW_AFTER_MS) {
-      this.#renewedAt = performance.now();
-      this.#renewal = this.#store(this.#renewal !== undefined);
+      this.#renewedAt = Infinity;
+      this.#renewal = this.#store(this.#renewal !== undefined).finally(() => {
+        this.#renewedAt = performance.now();
+      });
     }
     await this.#renewal;
   }
@@ -39,6 +42,10 @@ export class Query {
   async #store(mayExist: boolean): Promise<void> {
     const connection = this.#connection;
     if (mayExist && (await connection.ask(connection.redis.pexpire(this.#key, LEASE_MS)))) return;
-    if (!this.#isEnded) await connection.ask(connection.redis.set(this.#key, this.#sealed, 'PX', LEASE_MS));
+    if (this.#isEnded) return;
+    const load = { ...QUERY_LOAD, bytes: this.#sealed.length };
+    await connection.upload((redis) => redis.set(this.#key, this.#sealed, 'PX', LEASE_MS), load);
+    // A large value goes by another connection, and so may have arrived after the key was deleted.
+    if (this.#isEnded) await this.end();
   }
 }

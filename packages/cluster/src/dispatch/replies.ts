@@ -1,10 +1,11 @@
 import { warn } from '@fanfold/workers/internal';
 import type { Redis } from 'ioredis';
-import { type ReplyMessage, replyPurpose } from '../messages/messages.ts';
+import { RESULT_LOAD, type ReplyMessage, replyPurpose } from '../messages/messages.ts';
 import { type Connection, randomId } from '../redis/connection.ts';
 
 const MOST_BLOCK_MS = 1000;
-const MOST_AT_ONCE = 64;
+/** A result in the stream is at most 64 KiB, so one read stays within any sensible output buffer limit. */
+const MOST_AT_ONCE = 8;
 
 /** The Redis stream to which nodes write a client's results. A reply is deleted only once it has been taken. */
 export class Replies {
@@ -34,6 +35,20 @@ export class Replies {
     }
     // The next read follows on the same connection, and reports any fault.
     if (entries.length > 0) this.#reader.xdel(this.#key, ...entries.map(([id]) => id)).catch(() => {});
+  }
+
+  /** The reply that a node has stored apart for its size. Undefined if it is gone. */
+  async fetch(call: number, bytes: number): Promise<ReplyMessage | undefined> {
+    const key = this.#connection.keys.result(this.client, call);
+    const download = this.#connection.downloadLarge(key, undefined, { ...RESULT_LOAD, bytes });
+    const sealed = await download.finally(() => this.discard(call));
+    const reply = sealed ? this.#verified(sealed) : undefined;
+    return reply?.call === call ? reply : undefined;
+  }
+
+  /** What a fault leaves behind expires. */
+  discard(call: number): void {
+    this.#connection.redis.del(this.#connection.keys.result(this.client, call)).catch(() => {});
   }
 
   async isEmpty(): Promise<boolean> {

@@ -1,18 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { PartitionDecoder } from '@fanfold/streams/internal';
 import { createPool, type Pool } from '@fanfold/workers';
 import { checkWhole, schedulerOf } from '@fanfold/workers/internal';
 import type { Queue, Worker } from 'bullmq';
 import { ClusterOwner } from '../atomics/cluster-owner.ts';
+import { ownEnvironment } from '../environment/environment.ts';
 import { Connection, randomId } from '../redis/connection.ts';
 import { cardOf, HEARTBEAT_MS, LAPSE_MS, ownEngine, postCard, sharedQueueName } from '../redis/roster.ts';
 import { type ClusterOptions, settingsOf } from '../settings.ts';
 import { PartitionCache } from './partition-cache.ts';
 import { processJob, type Workshop } from './processor.ts';
+import { ScannedPartitions } from './scanned-partitions.ts';
 import { Sessions } from './sessions.ts';
 import { removeQueue, sweep } from './sweep.ts';
 
 const CACHE_MB = 1024;
-const SHORT_SECRET = 16;
 const ENDED_POLL_MS = 250;
 const DRAIN_MS = 25_000;
 const FAREWELL_MS = 2000;
@@ -41,29 +43,32 @@ export class ComputeNode {
   #lastFault = '';
   #isOver = false;
 
-  private constructor(connection: Connection, pool: Pool, cacheMb: number, log: Log) {
+  private constructor(connection: Connection, pool: Pool, cacheMb: number, decoder: PartitionDecoder, log: Log) {
     const id = randomId();
     this.#pool = pool;
     this.#owner = new ClusterOwner(connection.settings);
-    this.#card = cardOf(connection, { id, workers: pool.size, engine: ownEngine() });
+    const environment = ownEnvironment();
+    this.#card = cardOf(connection, { id, workers: pool.size, engine: ownEngine(), environment });
     const streams = { events: { maxLen: KEPT_EVENTS } };
     this.#queues = [id, sharedQueueName(connection)].map((name) => connection.openQueue(name, { streams }));
     this.#shop = {
-      ...{ id, connection, log },
+      ...{ id, connection, environment, log },
+      scans: new ScannedPartitions(decoder, schedulerOf(pool)),
       sessions: new Sessions(connection, schedulerOf(pool), this.#owner, log),
       cache: new PartitionCache(connection, cacheMb * 2 ** 20),
       now: () => performance.now() + this.#clockOffset,
     };
   }
 
-  static async start(options: NodeOptions, log: Log): Promise<ComputeNode> {
+  /** `decoder` scans the files of tables that were opened with `onNodes`. */
+  static async start(options: NodeOptions, decoder: PartitionDecoder, log: Log): Promise<ComputeNode> {
     const { workers, maxHeapMb, cacheMb = CACHE_MB, ...others } = options;
-    const settings = settingsOf(others);
+    const warn = (message: string): void => log(`warning: ${message}`);
+    const settings = settingsOf(others, warn);
     checkWhole('node', '--cache-mb', cacheMb, 0, 2 ** 30);
     const pool = createPool({ size: workers, maxHeapMb });
-    if (settings.secret.length < SHORT_SECRET) log('warning: whoever can read Redis could guess so short a secret');
-    const connection = await Connection.open(settings, (message) => log(`warning: ${message}`));
-    const node = new ComputeNode(connection, pool, cacheMb, log);
+    const connection = await Connection.open(settings, warn);
+    const node = new ComputeNode(connection, pool, cacheMb, decoder, log);
     try {
       await pool.ready();
       await node.#serve();
@@ -96,7 +101,7 @@ export class ComputeNode {
     const { connection, sessions } = shop;
     await this.#beat();
     for (const { name } of this.#queues) {
-      const worker = new connection.libraries.bullmq.Worker(name, (job) => processJob(job, shop), {
+      const worker = new connection.libraries.Worker(name, (job) => processJob(job, shop), {
         ...connection.queueOptions,
         // No other node could take the jobs of its own queue, so it fetches the next while the workers are busy.
         concurrency: this.#pool.size + (name === shop.id ? 1 : 0),

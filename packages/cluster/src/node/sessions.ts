@@ -1,13 +1,17 @@
 import { type Setup, STREAM_PROGRAM, type WireReply, type WireRequest } from '@fanfold/streams/internal';
 import type { Scheduler, Session } from '@fanfold/workers/internal';
 import type { ClusterOwner } from '../atomics/cluster-owner.ts';
-import { type QueryMessage, queryPurpose } from '../messages/messages.ts';
+import { QUERY_LOAD, type QueryMessage, queryPurpose } from '../messages/messages.ts';
 import { attached } from '../messages/parcels.ts';
 import type { Connection } from '../redis/connection.ts';
 
 /** One query on this node's pool. */
 export interface QuerySession {
-  readonly workers: Session<WireRequest, WireReply>;
+  /** A scan of files has no lambdas, and so no workers of its own. */
+  readonly workers: Session<WireRequest, WireReply> | undefined;
+  /** Each is called when the query ends. */
+  readonly endings: Set<() => void>;
+  /** `fetched` counts the columns of partitions that came from Redis. */
   readonly tally: { jobs: number; elements: number; fetched: number };
   isEnded: boolean;
 }
@@ -35,7 +39,7 @@ export class Sessions {
       if (!(await this.#isLive(id))) return undefined;
       if (!known.isEnded) return known;
     }
-    const sealed = await connection.ask(connection.redis.getBuffer(connection.keys.query(id)));
+    const sealed = await connection.download(connection.keys.query(id), QUERY_LOAD);
     if (!sealed) return undefined;
     const session = this.#open.get(id) ?? this.#start(id, connection.seal.open(queryPurpose(id), sealed));
     this.#open.set(id, session);
@@ -57,10 +61,10 @@ export class Sessions {
 
   #start(id: string, { setup, hasAtomics }: QueryMessage): QuerySession {
     const prelude = hasAtomics ? this.#owner.prelude() : undefined;
-    const own = { ...setup, prelude, parcel: attached(setup.parcel) };
-    const workers = this.#scheduler.open<Setup, WireRequest, WireReply>(STREAM_PROGRAM, own);
+    const own = setup && { ...setup, prelude, parcel: attached(setup.parcel) };
+    const workers = own && this.#scheduler.open<Setup, WireRequest, WireReply>(STREAM_PROGRAM, own);
     this.#log(`query ${id} started`);
-    return { workers, tally: { jobs: 0, elements: 0, fetched: 0 }, isEnded: false };
+    return { workers, endings: new Set(), tally: { jobs: 0, elements: 0, fetched: 0 }, isEnded: false };
   }
 
   #close(id: string): void {
@@ -68,7 +72,8 @@ export class Sessions {
     if (!session) return;
     this.#open.delete(id);
     session.isEnded = true;
-    void session.workers.close();
+    void session.workers?.close();
+    for (const end of session.endings) end();
     const { jobs, elements, fetched } = session.tally;
     this.#log(`query ${id} ended: jobs=${jobs} elements=${elements} fetched=${fetched}`);
   }

@@ -3,9 +3,11 @@ import { ClusterError } from '../errors.ts';
 
 /** The version of every key and message. docs/cluster.md describes it. */
 export const FORMAT = 1;
+/** The version of a table's manifest. A release that knows only datasets of numbers refuses it. */
+export const TABLE_FORMAT = 2;
 
-export function unknownFormat(what: string, found: unknown): ClusterError {
-  const message = `${what} has format ${describeValue(found)}, but this release of fanfold reads only format ${FORMAT}`;
+export function unknownFormat(what: string, found: unknown, known = `format ${FORMAT}`): ClusterError {
+  const message = `${what} has format ${describeValue(found)}, but this release of fanfold reads only ${known}`;
   return new ClusterError('FANFOLD_CLUSTER_FORMAT', `${message}. Upgrade fanfold, or use another prefix.`);
 }
 
@@ -20,6 +22,8 @@ export function keysUnder(prefix: string) {
     receipt: (sender: string) => `${root}:receipt:${sender}`,
     nodes: `${root}:nodes`,
     query: (id: string) => `${root}:query:${id}`,
+    assignment: (client: string, call: number) => `${root}:assignment:${client}:${call}`,
+    result: (client: string, call: number) => `${root}:result:${client}:${call}`,
     replies: (client: string) => `${root}:replies:${client}`,
     queues: `${root}:queue`,
   };

@@ -1,6 +1,7 @@
 // Which nodes are running. Each posts a signed record, its card, in a sorted set, scored by when it lapses.
 import { createHash } from 'node:crypto';
 import { STREAM_PROGRAM } from '@fanfold/streams/internal';
+import type { Environment } from '../environment/environment.ts';
 import type { Connection } from './connection.ts';
 
 export const HEARTBEAT_MS = 1000;
@@ -17,6 +18,7 @@ export interface Member {
   readonly workers: number;
   /** Identifies the build. Lambdas and kernels travel in internal forms, so only the same build may run them. */
   readonly engine: string;
+  readonly environment: Environment;
 }
 
 let engine: string | undefined;

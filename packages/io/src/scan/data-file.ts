@@ -58,6 +58,11 @@ export class DataFile {
       throw fileError(this.label, 'this is a pipe or a device. Save its data to a file first.');
   }
 
+  /** Tells this state of the file from others, on any machine that mounts it. */
+  get version(): string {
+    return `${this.size} bytes, changed ${this.#stats.mtime.toISOString()}`;
+  }
+
   /** The first `length` bytes, or all if there are fewer. */
   head(length: number): Buffer {
     const descriptor = openSync(this.path, 'r');

@@ -1,4 +1,4 @@
-import type { FarBatch, Keeper, NumericKind, Column as Vector } from '@fanfold/streams/internal';
+import type { FarBatch, FarScan, Keeper, NumericKind, Column as Vector } from '@fanfold/streams/internal';
 import type { Scheduler } from '@fanfold/workers/internal';
 import type { DateOrder } from '../cells/dates.ts';
 import type { Notation } from '../cells/notation.ts';
@@ -64,6 +64,8 @@ export interface Constant {
 export interface ScanContext {
   /** Undefined keeps the scan on the calling thread. */
   readonly scheduler: Scheduler | undefined;
+  /** Set where a cluster's nodes are to decode the partitions. */
+  readonly nodes?: FarScan | undefined;
   /** Uses the workers however small the file. */
   readonly isForced?: boolean;
   readonly signal?: AbortSignal | undefined;
@@ -97,6 +99,8 @@ export interface Format {
   readonly rows?: number | undefined;
   /** A scan of some columns reads none of the bytes of the others. */
   readonly isColumnar?: boolean | undefined;
+  /** Whether a cluster's nodes see its files. */
+  readonly isOnNodes?: boolean | undefined;
   /** Advice for someone who cannot find a column. */
   readonly namesHint?: string | undefined;
   /** For text: how it is read and which lines are left out, as far as is known so far. */

@@ -2,6 +2,7 @@
 // on the same pool will fold them, the decoded batch stays on its worker, and only its length comes back.
 import { type Batch, type FarBatch, farBatch } from '@fanfold/streams/internal';
 import { inOrder, openTasks, type TaskProgram, type TaskRunner } from '@fanfold/workers/internal';
+import { NodeScan } from '../nodes/node-scan.ts';
 import type { DataFile } from './data-file.ts';
 import { batchFrom, type Decoded, type Outcome, type ScanSetup } from './decoder.ts';
 import { damaged, faultError } from './faults.ts';
@@ -97,7 +98,7 @@ export async function* scanPartitions<Setup, Partition extends { readonly progre
   list: (descriptor: number, isOnWorkers: boolean) => Iterable<Partition>,
 ): AsyncGenerator<Block, void> {
   const handle = plan.file.open();
-  const scan = new PartitionScan(plan, handle.fd, context);
+  const scan = context.nodes ? new NodeScan(plan, context.nodes, context) : new PartitionScan(plan, handle.fd, context);
   try {
     let rowsBefore = 0;
     const results = inOrder(list(handle.fd, scan.isOnWorkers), scan.depth, (partition) => scan.read(partition));

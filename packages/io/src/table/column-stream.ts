@@ -1,6 +1,7 @@
 import type { NumericKind, RemoteDoubleStream, RemoteIntStream, RemoteLongStream } from '@fanfold/streams/internal';
-import { type Keeper, type ReadContext, type Reader, streamOver } from '@fanfold/streams/internal';
+import { farExecutorOf, type Keeper, type ReadContext, type Reader, streamOver } from '@fanfold/streams/internal';
 import { isPool, schedulerOf, watchAbort } from '@fanfold/workers/internal';
+import { NODE_RANGE_BYTES } from '../nodes/node-scan.ts';
 import { batchFrom } from '../scan/decoder.ts';
 import type { Format, Request } from '../scan/format.ts';
 
@@ -18,14 +19,25 @@ export function readColumns(
   fields?: readonly string[],
 ): Reader {
   const { executor, signal, partitionSize } = options;
-  // A cluster's nodes cannot see this machine's files, so the default pool scans for it.
+  // The default pool scans for a cluster whose nodes cannot see the files.
   const scheduler = isParallel ? schedulerOf(isPool(executor) ? executor : undefined) : undefined;
   const ending = new AbortController();
-  const end = (): void => ending.abort();
+  const nodes = isParallel && format.isOnNodes ? farExecutorOf(options)?.openScan() : undefined;
+  const end = (): void => {
+    ending.abort();
+    nodes?.close();
+  };
   const unwatch = watchAbort(signal, end);
   let keeper: Keeper | undefined;
   const isForced = partitionSize !== undefined;
-  const blocks = format.scan(requests, { scheduler, signal: ending.signal, isForced, fields, keeper: () => keeper });
+  const blocks = format.scan(requests, {
+    scheduler,
+    signal: ending.signal,
+    isForced,
+    fields,
+    keeper: () => keeper,
+    ...(nodes && { nodes, rangeBytes: NODE_RANGE_BYTES }),
+  });
   return {
     async read(_wanted, offered) {
       keeper = offered;

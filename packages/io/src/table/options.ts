@@ -24,6 +24,8 @@ export interface TableOptions {
   readonly header?: boolean | number | undefined;
   /** `true` leaves out the last row, and any notes and totals just above it. `false` reads every row. */
   readonly footer?: boolean | undefined;
+  /** Says that every node of a cluster sees the files at the same paths. The nodes then scan them for that cluster's streams. */
+  readonly onNodes?: boolean | undefined;
 }
 
 interface Rule {
@@ -63,6 +65,7 @@ export const TABLE_RULES: Record<keyof TableOptions, Rule> = {
     accepts: (value) => typeof value === 'boolean' || (Number.isSafeInteger(value) && (value as number) > 0),
   },
   footer: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
+  onNodes: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
 };
 
 export const marksOf = ({ missing }: TableOptions): string[] | undefined =>

@@ -58,7 +58,7 @@ export async function* scanParts(
   context: ScanContext,
 ): AsyncGenerator<Block, void> {
   const totalBytes = parts.reduce((total, { bytes }) => total + bytes, 0);
-  const workers = context.scheduler?.size ?? 0;
+  const workers = context.nodes?.workers ?? context.scheduler?.size ?? 0;
   const isOneOfMany =
     workers > 0 &&
     parts.length >= 2 * workers &&
@@ -70,8 +70,10 @@ export async function* scanParts(
   let bytesDone = 0;
   try {
     for (let current = 0, next = 0; current < parts.length; current++) {
+      // A cluster may have more workers than even a large file has parts.
+      const mostBytes = (): number => SMALL_FILE_BYTES * (context.nodes ? Math.max(1, workers / begun.length) : 1);
       const mayBegin = (): boolean =>
-        begun.length === 0 || (begun.length < workers + 2 && parts[next - 1].bytes <= SMALL_FILE_BYTES);
+        begun.length === 0 || (begun.length < workers + 2 && parts[next - 1].bytes <= mostBytes());
       for (; next < parts.length && mayBegin(); next++) {
         const blocks = scanPart(parts[next], columns, requests, { ...context, isOneOfMany });
         const first = blocks.next();

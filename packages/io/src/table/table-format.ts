@@ -63,6 +63,7 @@ export function tableFormat(label: string, files: readonly Part[], options: Tabl
     label,
     columns,
     rows: counts.includes(undefined) ? undefined : (counts as number[]).reduce((total, rows) => total + rows, 0),
+    isOnNodes: options.onNodes,
     namesHint: parts[0].format.namesHint,
     isColumnar: parts.every(({ format }) => format.isColumnar),
     describe: () => describeParts(parts),

@@ -76,6 +76,9 @@ export async function openTable(
 ): Promise<Table> {
   checkArity('openTable', arguments, 2, 'Put several paths in an array, and every option in one object.');
   checkByRules('openTable', options, TABLE_RULES);
+  if (isArrowTable(source) && options.onNodes) {
+    throw new TypeError('openTable: onNodes is for files. Give the nodes a table in memory with cluster.store().');
+  }
   if (isArrowTable(source)) return tableOver(singleTable(arrowTableFormat(source), options));
   const locations: readonly unknown[] = Array.isArray(source) ? source : [source];
   const stray = locations.findIndex((location) => !isLocation(location));

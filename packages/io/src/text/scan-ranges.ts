@@ -2,6 +2,7 @@
 // and its result is used only if the range before ended exactly there. Otherwise it is scanned again from that place.
 
 import { inOrder } from '@fanfold/workers/internal';
+import { NodeScan, textOnNodes } from '../nodes/node-scan.ts';
 import type { DataFile } from '../scan/data-file.ts';
 import { type Fault, faultError } from '../scan/faults.ts';
 import type { Block, Request, ScanContext } from '../scan/format.ts';
@@ -65,15 +66,13 @@ export async function* scanRanges(
   const { rangeBytes = RANGE_BYTES, scheduler } = context;
   const overlap = Math.ceil(rangeBytes / 64);
   const handle = file.open();
-  const text = textBytesOf(file, handle, wrapping);
+  const { nodes } = context;
+  const text = nodes && isWrapped(wrapping) ? textOnNodes(handle) : textBytesOf(file, handle, wrapping);
   const isSmall = file.size <= rangeBytes * (scheduler?.isWarm ? 1 : RANGES_WORTH_A_START);
   const count = isWrapped(wrapping) ? undefined : file.size / rangeBytes;
   const program = { name: 'text', source, entry };
-  const scan = new PartitionScan(
-    { file, program, setup: { syntax: layout.syntax }, requests, isSmall, count },
-    handle.fd,
-    context,
-  );
+  const plan = { file, program, setup: { syntax: layout.syntax }, requests, isSmall, count };
+  const scan = nodes ? new NodeScan(plan, nodes, context, wrapping) : new PartitionScan(plan, handle.fd, context);
 
   async function read(range: TextRange, stop: number, startsAtRow: boolean) {
     const { ending } = layout;

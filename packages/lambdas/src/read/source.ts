@@ -28,7 +28,8 @@ const WRAPPERS = [false, true].flatMap((isSloppy) =>
 
 const sources = new BoundedCache<Source | undefined>(1000);
 
-function parse(text: string): AnyNode | undefined {
+/** The tree of an expression, or undefined if it has a fault. */
+export function parseExpression(text: string): AnyNode | undefined {
   // Loaded on first use: small streams never parse a lambda, and workers never do.
   const acorn: typeof import('acorn') = require('acorn');
   try {
@@ -46,10 +47,10 @@ function read(own: string): Source | undefined {
   if (NATIVE.test(own)) return undefined;
   for (const { before, after, isMethod, isSloppy } of WRAPPERS) {
     const written = before + own + after;
-    const tree = parse(written);
+    const tree = parseExpression(written);
     if (!tree) continue;
     const text = withoutCounters(written, tree);
-    const node = text === written ? tree : parse(text);
+    const node = text === written ? tree : parseExpression(text);
     if (!node || !('params' in node || node.type === 'ClassExpression')) continue;
     const { locals, free, usesThis, usesSuper, flaw } = resolveNames(node);
     return { text, start: before.length, node, isMethod, isSloppy, locals, free, usesThis, usesSuper, flaw };

@@ -4,8 +4,9 @@ import { kindOf, type Pipeline } from '../core/pipeline.ts';
 import { Run } from '../execute/caller/run.ts';
 import { whyNoWorkers } from '../execute/executor.ts';
 import { engine } from '../execute/on-demand.ts';
-import { evaluate } from '../execute/query.ts';
+import { evaluate, resolved } from '../execute/query.ts';
 import type { Plan } from '../plan/explain.ts';
+import { farExecutorOf } from '../plan/far-executor.ts';
 import type { Terminal } from '../terminals/terminal.ts';
 import { toArray } from '../terminals/to-array.ts';
 import { Collectors } from './collectors.ts';
@@ -49,7 +50,9 @@ const explainedOnly = new WeakSet<Pipeline>();
 
 async function planOf(pipeline: Pipeline, terminal: Terminal, isListed: boolean): Promise<Plan> {
   const { explain } = await drive(engine(), (loading) => loading);
-  return explain(pipeline, terminal, isListed, whyNoWorkers(pipeline));
+  const { source } = await drive(resolved(pipeline, { ...pipeline }), (reading) => reading);
+  await farExecutorOf(pipeline.options)?.refresh(true);
+  return explain({ ...pipeline, source }, terminal, isListed, whyNoWorkers(pipeline));
 }
 
 /** Runs a pipeline into `terminal`. One that needs several passes gives them as `steps`. */

@@ -1,9 +1,11 @@
 import { foreseenFields } from '../execute/caching.ts';
+import { evaluate, resolved } from '../execute/query.ts';
 import { columnsSource } from '../sources/from-columns.ts';
 import { toColumns } from '../terminals/columns.ts';
 import { BaseStream, type Flattenable } from './base-stream.ts';
-import { ended, endedAtExtreme, mapped, pipelineAt, sortedBy } from './derive.ts';
+import { endedAtExtreme, mapped, pipelineAt, sortedBy } from './derive.ts';
 import type { RemoteDoubleStream } from './double-stream.ts';
+import { end } from './ending.ts';
 import type { RemoteIntStream } from './int-stream.ts';
 import type { RemoteLongStream } from './long-stream.ts';
 import { type Comparator, type KeyFunction, sortingOf } from './ordering.ts';
@@ -135,7 +137,12 @@ export class RemoteStream<T> extends BaseStream<T, T[]> {
    * @example const { cents } = await RemoteStream.of({ cents: 250 }, { cents: 90 }).toColumns();
    */
   toColumns<Row extends object>(this: RemoteStream<Row>): Promise<ColumnsOf<Row>> {
-    return ended(this, toColumns, { op: 'toColumns', fields: foreseenFields(pipelineAt(this)) ?? [] });
+    const pipeline = pipelineAt(this);
+    const terminalFor = (fields: readonly string[] = []) => toColumns({ op: 'toColumns', kind: 'object', fields });
+    return end(pipeline, terminalFor(), function* (run) {
+      const stageChain = yield* resolved(pipeline, run);
+      return yield* evaluate(stageChain, terminalFor(foreseenFields(stageChain)), run);
+    });
   }
 }
 

@@ -36,6 +36,8 @@ export type Source = { readonly kind: KindName } /** An array that its owner may
       readonly roughSize?: number | undefined;
       /** Finds the size for one run's progress, where it is not known beforehand. */
       measure?(context: ReadContext): Promise<number>;
+      /** Where the schema is known only once a run starts: the source as that run finds it. */
+      resolve?(context: ReadContext): Promise<Source>;
       /** Set where its elements are rows. */
       readonly schema?: readonly Field[];
       /** A source of rows gives batches with just these `fields`, which are in the schema's order. There may be none. */

@@ -11,7 +11,7 @@ import { cacheObjects } from '../terminals/columns.ts';
 import type { Terminal } from '../terminals/terminal.ts';
 import { toArray } from '../terminals/to-array.ts';
 import type { Run } from './caller/run.ts';
-import { evaluate } from './query.ts';
+import { evaluate, resolved } from './query.ts';
 
 const op = 'cache';
 
@@ -63,6 +63,6 @@ export function* cached(stageChain: StageChain, terminal: Terminal, run: Run): S
     kind,
     type: 'batches',
     batches,
-    fields: batches.length > 0 ? batches[0].fields : foreseenFields(stageChain),
+    fields: batches.length > 0 ? batches[0].fields : foreseenFields(yield* resolved(stageChain, run)),
   };
 }

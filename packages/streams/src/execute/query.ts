@@ -4,7 +4,7 @@ import type { Steps } from '../core/fiber.ts';
 import { type KindName, kinds, type NumericArray } from '../core/kind.ts';
 import type { Source } from '../core/pipeline.ts';
 import { kindOf, type StageChain } from '../core/pipeline.ts';
-import type { Reader } from '../core/reader.ts';
+import type { ReadContext, Reader } from '../core/reader.ts';
 import { elementsOf } from '../core/rows.ts';
 import { farExecutorOf } from '../plan/far-executor.ts';
 import { type Phase, phasesOf } from '../plan/phases.ts';
@@ -48,11 +48,21 @@ function keysOf({ length, columns: [key] }: Batch, kind: KindName): Batch {
   return batchOf(values);
 }
 
+/** The same chain, with a source whose schema is known. */
+export function* resolved(stageChain: StageChain, context: ReadContext): Steps<StageChain> {
+  const { source, stages } = stageChain;
+  if (source.type !== 'external' || !source.resolve) return stageChain;
+  return { source: (yield source.resolve(context)) as Source, stages };
+}
+
 function* runPhases(stageChain: StageChain, terminal: Terminal, run: Run, mayBorrow: boolean): Steps<unknown> {
+  if (stageChain.source.type === 'external') stageChain = yield* resolved(stageChain, run);
   let phases: readonly Phase[] = phasesOf(stageChain, terminal);
   if (declaredFields(phases[0].source)) phases = (yield* engine()).withUsedFields(phases);
   if (run.isParallel) {
     assertOpen(run.options);
+    const refreshing = farExecutorOf(run.options)?.refresh(false);
+    if (refreshing) yield refreshing;
     if (run.options.strict) (yield* engine()).assertTravels(phases, whyNoWorkers(run), farExecutorOf(run.options));
   }
   let [phase] = phases;

@@ -12,6 +12,7 @@ import { place } from './placement.ts';
 import { withUsedFields } from './projection.ts';
 import { tiersOf } from './setbacks.ts';
 import { foreseenElementReason } from './strict.ts';
+import { stageUses } from './uses.ts';
 
 /** How one operation would run on a large input. */
 export interface PlanStage {
@@ -37,7 +38,8 @@ interface Explained {
 }
 
 function explainPhase(phase: Phase, { options, isParallel }: Pipeline, noWorkers: string | undefined): Explained {
-  const placement = place(phase, isParallel ? farExecutorOf(options) : undefined);
+  const far = isParallel ? farExecutorOf(options) : undefined;
+  const placement = place(phase, far);
   const { cut, terminal, callerReasons } = placement;
   const elements = foreseenElementReason(phase, placement, ELEMENTS_LOOKED_AT)?.reason;
   const everywhere = isParallel ? noWorkers && `finds no workers, as ${noWorkers}` : 'is part of a sequential() stream';
@@ -53,7 +55,8 @@ function explainPhase(phase: Phase, { options, isParallel }: Pipeline, noWorkers
     const own = callerReasons[at]?.reason ?? elements ?? held;
     const stay = everywhere ? [everywhere, own ?? tiers[at]?.reason].filter(Boolean).join(', and ') : own;
     const { tier, reason: setback } = tiers[at] ?? { tier: 'js', reason: "has the compiler turned off by tier: 'js'" };
-    const reason = stay ?? setback;
+    const uses = at < phase.stages.length ? stageUses(phase.stages[at]) : (phase.terminal.lambdas?.() ?? []);
+    const reason = stay ?? uses.map(({ fn }) => far?.restrictionOf(fn, phase)).find(Boolean) ?? setback;
     return { op, tier, runsOn: stay ? 'caller' : 'workers', ...(reason && { reason }) };
   });
   return { stages, kernel: stages.at(-1)?.tier === 'js' ? undefined : segments.at(-1)?.plan?.kernel };

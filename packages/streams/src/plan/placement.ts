@@ -114,7 +114,8 @@ export function place(phase: Phase, far?: FarExecutor, accumulator?: Accumulator
   const callerReasons = steps.map((readings, at): CallerReason | undefined => {
     for (const reading of readings) {
       const objection =
-        objectionTo(reading, all, writers) ?? (reading.isOrderedFold ? undefined : far?.obstacleTo(reading.lambda));
+        objectionTo(reading, all, writers) ??
+        (reading.isOrderedFold ? undefined : far?.obstacleTo(reading.lambda, phase));
       if (objection) return { ...objection, op: ops[at] };
     }
     return undefined;
@@ -129,7 +130,8 @@ export function place(phase: Phase, far?: FarExecutor, accumulator?: Accumulator
   }
 
   const last = stages.length;
-  const canRedo = steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle ?? far?.obstacleTo(lambda));
+  const canRedo =
+    steps.every(arePure) && !steps[last].some(({ lambda }) => lambda.obstacle ?? far?.obstacleTo(lambda, phase));
   const givesObjects = hasObjects(source) || stages.some((stage) => stage.from === 'object' && operatorOf(stage).gate);
   const context = { accumulator, canRedo, keepsWorkers: !far, givesObjects, shapeOfReducer, keySignOf };
   const split = terminal.split?.(context) ?? terminal;

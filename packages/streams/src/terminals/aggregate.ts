@@ -7,7 +7,7 @@ import { Finishing } from '../aggregates/finishing.ts';
 import { type Finisher, lower } from '../aggregates/lowering.ts';
 import { type AggregationPlan, forWorkers, planAggregation, readersOf, usesOf } from '../aggregates/plan.ts';
 import { groupsOf } from '../aggregates/results.ts';
-import { COLLECTION, LIST } from '../aggregates/states/containers.ts';
+import { COLLECTION, JOINING, LIST } from '../aggregates/states/containers.ts';
 import { definitionOf } from '../aggregates/states/state.ts';
 import type { Batch } from '../core/batch.ts';
 import type { CollectorSpec, GroupingSpec } from '../core/collector-spec.ts';
@@ -179,6 +179,12 @@ const aggregate: (args: AggregateArgs) => Terminal = defineTerminal('aggregate',
       finishers ? new OnCaller(args, plan, fiber) : onWorker(plan, isResident, board),
   };
 });
+
+/** Whether it turns values into text by itself, as `joining` does. */
+export function joinsText({ name, args }: Terminal): boolean {
+  if (name !== 'aggregate') return false;
+  return (args as AggregateArgs).aggregation.tables.some(({ states }) => states.some(({ type }) => type === JOINING));
+}
 
 /** Its result is that of the collector. */
 export function collecting(op: string, kind: KindName, collector: CollectorSpec): Terminal {

@@ -17,7 +17,7 @@ import { type Accumulator, defineTerminal, type TerminalArgs } from './terminal.
 const SPLIT_ROWS = 4096;
 
 /** Hands all its elements on as columns, whether they come so or as objects. */
-function splitting(splitter: RowSplitter, add: (batch: Batch) => void) {
+export function splitting(splitter: RowSplitter, add: (batch: Batch) => void) {
   const flush = (): void => {
     if (splitter.length > 0) add(splitter.take());
   };

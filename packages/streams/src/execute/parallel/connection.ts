@@ -2,9 +2,12 @@
 
 import type { LocalAtomicLong } from '@fanfold/atomics';
 import type { Batch } from '../../core/batch.ts';
+import type { StreamOptions } from '../../core/options.ts';
 import type { Keeper } from '../../core/reader.ts';
 import type { Planned } from '../../plan/coverage.ts';
 import type { FarExecutor } from '../../plan/far-executor.ts';
+import type { Phase } from '../../plan/phases.ts';
+import type { Placement } from '../../plan/placement.ts';
 import type { Segment } from '../../plan/tiers.ts';
 import type { Board } from '../../terminals/terminal.ts';
 
@@ -130,6 +133,5 @@ export interface Backend {
 
 /** All that an executor in other processes keeps under `FAR_EXECUTOR`. */
 export interface FarBackends extends FarExecutor {
-  /** `written` holds the objects that a lambda changes, which no copy may hold. */
-  backend(written: ReadonlySet<object>): Backend;
+  backend(phase: Phase, placement: Placement, options: StreamOptions): Backend;
 }

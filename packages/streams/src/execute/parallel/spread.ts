@@ -146,7 +146,7 @@ export function spread(state: PhaseRun, occasion: Occasion, payoff: Payoff): Ste
     let found: Coverage | undefined = run.options.tier === 'js' ? { isWhole: false, filters: false } : undefined;
     const coverage = (): Coverage => (found ??= coverageOf(phase, placement));
     const backend = far
-      ? (far as FarBackends).backend(placement.written)
+      ? (far as FarBackends).backend(phase, placement, run.options)
       : backendFor(state, placement, occasion, payoff, coverage);
     return backend && hasWorkFor(state, placement) ? runOn(backend, state, placement, found?.planned) : undefined;
   });
