@@ -11,9 +11,6 @@ const FOLDERS = {
   streams: ['core', 'containers', 'order', 'aggregates', 'sources', 'terminals', 'operators', 'plan', 'execute', 'api'],
 };
 
-/** The public classes name one another as result types (`mapToInt`, `boxed`), which no order of files can avoid. */
-const STREAM_CLASSES = '^packages/streams/src/api/(base|numeric|object|int|long|double)-stream\\.ts$';
-
 /** It is bundled by itself, with the whole API, and the engine imports only the resulting text. */
 const WORKER_PROGRAM = '^packages/streams/src/execute/parallel/program\\.ts$';
 
@@ -28,14 +25,7 @@ function downwardOnly(name, parent, layers) {
 }
 
 const rules = [
-  { name: 'no-cycle', from: { pathNot: STREAM_CLASSES }, to: { circular: true } },
-  { name: 'no-cycle', from: { path: STREAM_CLASSES }, to: { circular: true, pathNot: STREAM_CLASSES } },
-  {
-    name: 'stream-classes-import-only-their-bases',
-    from: { path: STREAM_CLASSES },
-    to: { path: STREAM_CLASSES, pathNot: '/(base|numeric)-stream', dependencyTypesNot: ['type-only'] },
-  },
-  { name: 'base-stream-imports-no-subclass', from: { path: '/api/base-stream' }, to: { path: '/api/numeric-stream' } },
+  { name: 'no-cycle', from: {}, to: { circular: true } },
   // The build resolves `library?wasm` itself.
   { name: 'no-unresolved', from: {}, to: { couldNotResolve: true, pathNot: '\\?wasm$' } },
   ...downwardOnly('packages-import-downward', 'packages', PACKAGES),

@@ -19,8 +19,6 @@ test('the lint of imports names each kind of fault, and passes an import that ru
     'streams/src/api/user': "import '../unlisted/stray.ts';",
     'streams/src/api/by-path': "import '../../../workers/src/index.ts';",
     'streams/src/api/files': "import 'node:fs';",
-    'streams/src/api/int-stream': "import './long-stream.ts';",
-    'streams/src/api/long-stream': "import type { T } from './int-stream.ts';",
     'streams/src/index': '',
     'kernel/src/compile': "import '@fanfold/streams';",
     'workers/src/index': '',
@@ -45,7 +43,6 @@ test('the lint of imports names each kind of fault, and passes an import that ru
     'by-path: other-packages-by-name',
     'compile: packages-import-downward',
     'files: node-only-in-platform',
-    'int-stream: stream-classes-import-only-their-bases',
     'up: folders-import-downward',
     'user: folders-import-downward',
   ]);

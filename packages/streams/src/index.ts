@@ -7,12 +7,9 @@ export type {
 export { Aggregators } from './api/aggregators.ts';
 export type { Collector } from './api/collector.ts';
 export { Collectors } from './api/collectors.ts';
-export { RemoteDoubleStream } from './api/double-stream.ts';
-export { RemoteIntStream } from './api/int-stream.ts';
-export { RemoteLongStream } from './api/long-stream.ts';
-export { RemoteStream } from './api/object-stream.ts';
 export type { Comparator } from './api/ordering.ts';
 export type { VarianceOptions } from './api/statistic-options.ts';
+export { RemoteDoubleStream, RemoteIntStream, RemoteLongStream, RemoteStream } from './api/streams.ts';
 export type { Progress, StreamOptions } from './core/options.ts';
 export { Spliterator } from './execute/pull/spliterator.ts';
 export type { HistogramOptions } from './execute/statistics.ts';

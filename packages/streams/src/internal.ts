@@ -2,11 +2,8 @@
 import './index.ts';
 
 export type { NumericKind } from '@fanfold/kernel';
-export type { RemoteDoubleStream } from './api/double-stream.ts';
-export type { RemoteIntStream } from './api/int-stream.ts';
-export type { RemoteLongStream } from './api/long-stream.ts';
-export type { RemoteStream } from './api/object-stream.ts';
 export { streamOver } from './api/sources.ts';
+export type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream, RemoteStream } from './api/streams.ts';
 export * from './core/batch.ts';
 export { BOOLEANS, type Column } from './core/column.ts';
 export { formOf } from './core/column-form.ts';

@@ -19,13 +19,9 @@ import { toArray } from '../terminals/to-array.ts';
 import { totals } from '../terminals/totals.ts';
 import { type Collector, specIn } from './collector.ts';
 import { customCollector } from './collectors.ts';
-import { changed, ended, groupedBy, mapped, pipelineAt, staged, tested } from './derive.ts';
-import type { RemoteDoubleStream } from './double-stream.ts';
+import { changed, ended, pipelineAt, staged, tested } from './derive.ts';
 import { end, explainEnding, type TerminalName } from './ending.ts';
-import { type CollectorsOf, type Group, groupingOf, type KeysOf, recordOf } from './grouping.ts';
-import type { RemoteIntStream } from './int-stream.ts';
-import type { RemoteLongStream } from './long-stream.ts';
-import type { RemoteStream } from './object-stream.ts';
+import { type CollectorsOf, recordOf } from './grouping.ts';
 import { checkStreamOptions } from './options.ts';
 import { passportOf, streamOf } from './stream-classes.ts';
 import { intoSupplied } from './supplied-array.ts';
@@ -33,7 +29,7 @@ import { intoSupplied } from './supplied-array.ts';
 /** What `flatMap`'s lambda may give: a stream, any iterable, or nothing. */
 export type Flattenable<T> = Iterable<T> | AsyncIterable<T> | null | undefined;
 
-/** What all four streams have. A stream is an immutable description, and nothing runs before a terminal. */
+/** A stream is an immutable description, and nothing runs before a terminal. */
 export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDisposable {
   /** Streams come from the static methods. */
   protected constructor(pipeline: never) {
@@ -51,22 +47,6 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
   /** Calls `action` on each element as it passes. */
   peek(action: (element: T) => unknown): this {
     return staged(this, 'peek', checkFunction('peek', 'action', action));
-  }
-
-  mapToInt(mapper: (element: T) => number): RemoteIntStream {
-    return mapped(this, 'mapToInt', mapper, 'int');
-  }
-
-  mapToLong(mapper: (element: T) => bigint | number): RemoteLongStream {
-    return mapped(this, 'mapToLong', mapper, 'long');
-  }
-
-  mapToDouble(mapper: (element: T) => number): RemoteDoubleStream {
-    return mapped(this, 'mapToDouble', mapper, 'double');
-  }
-
-  mapToObj<U>(mapper: (element: T) => U): RemoteStream<U> {
-    return mapped(this, 'mapToObj', mapper, 'object');
   }
 
   /** Keeps the first occurrence of each element. */
@@ -171,18 +151,6 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
   aggregate<Results>(results: CollectorsOf<T, Results>): Promise<Results> {
     const [op, spec] = ['aggregate', recordOf('aggregate', results)];
     return ended(this, ({ kind }: TerminalArgs) => collecting(op, kind, spec), { op });
-  }
-
-  /**
-   * A lazy stream with one object for each group, in the order first seen: the keys, and then the results. Keys are
-   * primitives or dates. They compare as in a `Map`, except that dates compare by time.
-   * @example RemoteIntStream.range(0, 9).groupBy({ odd: (x) => x % 2 === 1 }, { total: Aggregators.sum() });
-   */
-  groupBy<Keys, Results = unknown>(
-    keys: KeysOf<T, Keys>,
-    results?: CollectorsOf<T, Results>,
-  ): RemoteStream<Group<Keys, Results>> {
-    return groupedBy(this, groupingOf(keys, results));
   }
 
   /** Calls `action` on each element, in any order if it runs on workers. An async action is awaited each time. */

@@ -7,7 +7,7 @@ import { STREAM_METHODS, STREAM_SOURCES } from './arities.ts';
 
 type StreamClass = new (pipeline: Pipeline) => object;
 
-// Each class makes streams of the others, so they find one another here and not through imports.
+// The code that makes a stream lies below the classes, and finds them here.
 const classes: Partial<Record<KindName, StreamClass>> = {};
 
 export function streamOf<Stream>(pipeline: Pipeline): Stream {
