@@ -84,6 +84,9 @@ importers:
       piscina:
         specifier: ^5.1.0
         version: 5.4.0
+      tsx:
+        specifier: ^4.23.16
+        version: 4.23.16
       vega-datasets:
         specifier: 3.2.1
         version: 3.2.1

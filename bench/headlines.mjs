@@ -38,4 +38,10 @@ function scans(rows) {
 ${figure(ours)} ms, and ${figure(peers.DuckDB)} ms on DuckDB.`;
 }
 
-export const HEADLINES = { aggregation, groups, scans };
+function cliffs(rows) {
+  const [worst, middle] = [rows[0], rows[rows.length >> 1]];
+  return `Of ${rows.length} ordinary pipelines on a million elements or more, the median is ${bold(middle.worst)} a hand-written loop.
+The worst (${worst.name}) is ${bold(worst.worst)}.`;
+}
+
+export const HEADLINES = { aggregation, groups, scans, cliffs };

@@ -4,11 +4,23 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.mjs';
+import { cliffsTable } from './cliffs/table.mjs';
 import { HEADLINES } from './headlines.mjs';
 import { inOwnProcess } from './processes.mjs';
 import { tableOf } from './table.mjs';
 
-const SUITES = ['aggregation', 'groups', 'shapes', 'collectors', 'scans', 'files', 'overheads', 'atomics', 'cluster'];
+const SUITES = [
+  'aggregation',
+  'groups',
+  'shapes',
+  'collectors',
+  'scans',
+  'files',
+  'cliffs',
+  'overheads',
+  'atomics',
+  'cluster',
+];
 const fromRoot = (path) => new URL(`../${path}`, import.meta.url);
 
 function refuse(message) {
@@ -35,7 +47,8 @@ function rewrite(path, suite, text) {
 }
 
 function publish(suite, rows) {
-  rewrite('docs/performance.md', suite, `${tableOf(rows)}\n\n${machine}.`);
+  const table = suite === 'cliffs' ? cliffsTable([...rows.slice(0, 12), ...rows.slice(-3)]) : tableOf(rows);
+  rewrite('docs/performance.md', suite, `${table}\n\n${machine}.`);
   if (suite in HEADLINES) rewrite('README.md', suite, HEADLINES[suite](rows));
   if (suite === 'aggregation') writeFileSync(fromRoot('docs/performance.svg'), chartOf(rows.slice(0, -1)));
 }
@@ -56,8 +69,8 @@ for (const suite of asked.length > 0 ? asked : SUITES) {
   const start = performance.now();
   const rows = inOwnProcess(`./${suite}.mjs`);
   if (rows.length === 0) continue;
-  console.log(tableOf(rows));
+  console.log(suite === 'cliffs' ? cliffsTable(rows) : tableOf(rows));
   if (suite in HEADLINES) console.log(`\n${HEADLINES[suite](rows)}`);
   console.log(`\nThe suite took ${Math.round((performance.now() - start) / 1000)} s.`);
-  if (scale === 1) publish(suite, rows);
+  if (scale === 1 && !process.env.CLIFFS) publish(suite, rows);
 }

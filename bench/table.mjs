@@ -2,7 +2,7 @@ export const figure = (value) =>
   value < 100 ? String(Number(value.toPrecision(2))) : Math.round(value).toLocaleString('en');
 
 const line = (cells) => `| ${cells.join(' | ')} |`;
-const table = (head, rows) => [line(head), line(head.map(() => '---')), ...rows.map(line)].join('\n');
+export const table = (head, rows) => [line(head), line(head.map(() => '---')), ...rows.map(line)].join('\n');
 
 /** A peer's time is a number, or `{ over }` where it was stopped. */
 const against = (ms, ours) => (ms.over ? `over ${figure(ms.over)}` : `${figure(ms)} (${figure(ms / ours)}x)`);
