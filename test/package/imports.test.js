@@ -60,7 +60,7 @@ function loadedWith(entry, texts = new Map()) {
 
 // Node takes about a millisecond for each file, and another for each 30 KB. Load a new feature on demand if you can.
 const BUDGETS = [
-  ['index', 4, 420, 'RemoteIntStream', ['ecmaVersion', 'WebAssembly.Module', 'bullmq', 'PAR1']],
+  ['index', 4, 440, 'RemoteIntStream', ['ecmaVersion', 'WebAssembly.Module', 'bullmq', 'PAR1']],
   ['atomics', 3, 145, 'LongAdder', ['ecmaVersion', 'RemoteIntStream']],
   ['workers', 2, 75, 'createPool', ['ecmaVersion', 'LongAdder']],
 ];

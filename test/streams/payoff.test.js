@@ -1,6 +1,9 @@
 import { createPool, LocalAtomicBoolean, LocalAtomicInteger, RemoteIntStream } from 'fanfold';
-import { expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { History } from '../../packages/streams/src/execute/history.ts';
+import { Race } from '../../packages/streams/src/execute/parallel/race.ts';
 import { inProcess } from './fixtures/program.js';
+import { eachWay } from './fixtures/ways.js';
 
 /** Sums `size` elements under a scripted clock: each element takes `elementMs`, and some take `delays[x]` longer. */
 async function underClock({ size, elementMs, delays = {} }) {
@@ -69,4 +72,67 @@ test('a few costly elements behind a compiled filter are shared between workers'
     .with({ executor, signal: new AbortController().signal });
   expect((await stream.explain('sum')).stages.map(({ tier }) => tier)).toEqual(['simd', 'js', 'js']);
   expect([await stream.sum().finally(() => executor.close()), haveMet.get()]).toEqual([4032, true]);
+});
+
+test('a lambda that captures more than is worth copying runs as the plain loop', async () => {
+  const { result, stderr } = await inProcess(`
+    const orders = Array.from({ length: 900_000 }, (_, id) => ({ units: id % 7 }));
+    const sum = await RemoteIntStream.range(0, 2 ** 23).map((i) => orders[i % 7].units).sum();
+    return { sum, hasCopied: peakMiB() > 300 };`);
+  expect(result).toEqual({ sum: Math.floor(2 ** 23 / 7) * 21 + 0 + 1 + 2 + 3, hasCopied: false });
+  expect(stderr).toBe('');
+});
+
+describe('a race with the plain loop, at 1 µs an element,', () => {
+  const verdictAfter = (done, workedMs) => {
+    const clock = { ms: 0 };
+    const race = new Race(0.001, () => clock.ms);
+    race.isLost({ done: 1, workedMs: 0 });
+    clock.ms = 100;
+    return race.isLost({ done, workedMs });
+  };
+
+  test.each([
+    ['is lost by idle workers that have done half as much', 50_000, 20, true],
+    ['is won by workers that have done more', 150_000, 20, false],
+    ['is not lost where the elements have grown costly', 1000, 190, false],
+  ])('%s', (_, done, workedMs, isLost) => expect(verdictAfter(done, workedMs)).toBe(isLost));
+});
+
+test('a history favours the loop after three slower runs away from it, unless the loop has slowed', () => {
+  const history = new History();
+  const verdicts = [5, 3, 4].map((ms) => {
+    history.noteAway(ms);
+    return history.favoursLoop(2);
+  });
+  expect([...verdicts, history.favoursLoop(6)]).toEqual([false, false, true, false]);
+});
+
+test.each([
+  ['lost at once', 0],
+  ['lost halfway', 6],
+])('the plain loop goes on where a race is %s', async (_, laps) => {
+  let looks = 0;
+  const spy = vi.spyOn(Race.prototype, 'isLost').mockImplementation(() => ++looks > laps);
+  const digits = (x) => [...String(x * 7919)].reduce((sum, digit) => sum + Number(digit), 0);
+  const hash = (total, x) => (total * 31 + x) | 0;
+  const actual = await RemoteIntStream.range(0, 1e6).map(digits).reduce(laps, hash);
+  spy.mockRestore();
+  expect(looks).toBe(laps + 1);
+  expect(actual).toBe(Array.from({ length: 1e6 }, (_, x) => digits(x)).reduce(hash, laps));
+});
+
+describe.each(eachWay)('a plain array that is packed for kernels %s', (_, way) => {
+  const values = Array.from({ length: 700_001 }, (_, at) => at % 1000);
+  const odd = (list) => way(RemoteIntStream.from(list), 50_000).filter((x) => x % 2 === 1);
+
+  test('gives every element once', async () => {
+    expect([await odd(values).sum(), await odd(values).count()]).toEqual([700 * 250_000, 350_000]);
+  });
+
+  test('reports a value that does not fit, unless the stream ends before it', async () => {
+    const flawed = values.with(600_002, 'seven').with(600_001, -1);
+    await expect(odd(flawed).sum()).rejects.toThrow(/from.*seven/);
+    expect(await way(RemoteIntStream.from(flawed), 50_000).anyMatch((x) => x < 0)).toBe(true);
+  });
 });

@@ -2,6 +2,7 @@ import { isTypedArray, residents } from '@fanfold/workers/internal';
 import { Closure } from '../read/closure.ts';
 import { intrinsicPath, isObject, STANDARD_GLOBALS } from '../read/intrinsics.ts';
 import { isModuleProxy, noteImport, peek } from '../read/members.ts';
+import { isSloppy } from '../read/mode.ts';
 import type { Use } from '../read/scopes.ts';
 import { type Source, sourceOf } from '../read/source.ts';
 import { CannotTravel } from './cannot-travel.ts';
@@ -50,4 +51,17 @@ export function bindingsOf(fn: object, source: Source): Map<string, unknown> {
     bindings.set(name, narrow(value, uses, 0));
   }
   return bindings;
+}
+
+/**
+ * The values of the free names of a function that can travel, for its text to be placed within other strict code.
+ * Undefined if it is not strict, or gives a standard global's name another meaning, which that code would then see.
+ */
+export function readBindings(fn: object): Map<string, unknown> | undefined {
+  const source = sourceOf(fn);
+  if (!source || isSloppy(fn, source)) return undefined;
+  const bindings = bindingsOf(fn, source);
+  const names = [...bindings.keys(), ...Array.from(source.locals.values(), ({ name }) => name)];
+  const hasOwnName = source.node.id && bindings.has(source.node.id.name);
+  return hasOwnName || names.some((name) => STANDARD_GLOBALS.has(name)) ? undefined : bindings;
 }

@@ -1,33 +1,15 @@
 import { isProxy } from '@fanfold/workers/internal';
 import { MAX_COPIED_BYTES, MAX_COPIED_OBJECTS } from '../read/limits.ts';
 import { CannotTravel } from './cannot-travel.ts';
-import { classOf } from './plain-data.ts';
+import { builtInCount, classOf, itemsIn } from './plain-data.ts';
 
 const ITEM_BYTES = 8;
-
-function builtInCount(type: { prototype: object }, getter: string, object: object): number {
-  try {
-    return Reflect.get(type.prototype, getter, object);
-  } catch {
-    // It has the built-in's prototype without being one.
-    return 0;
-  }
-}
 
 /** The bytes in a container's own storage, short of the objects and strings that it holds. */
 export function bytesOf(object: object): number {
   if (isProxy(object)) return 0;
-  if (Array.isArray(object)) return object.length * ITEM_BYTES;
-  switch (classOf(object)) {
-    case 'Map':
-      return builtInCount(Map, 'size', object) * 2 * ITEM_BYTES;
-    case 'Set':
-      return builtInCount(Set, 'size', object) * ITEM_BYTES;
-    case 'ArrayBuffer':
-      return builtInCount(ArrayBuffer, 'byteLength', object);
-    default:
-      return 0;
-  }
+  const type = classOf(object);
+  return type === 'ArrayBuffer' ? builtInCount(ArrayBuffer, 'byteLength', object) : itemsIn(object, type) * ITEM_BYTES;
 }
 
 function tooLarge(amount: string, variable: string | undefined): CannotTravel {

@@ -1,5 +1,6 @@
 import { hasNamedProperties, isProxy, isShared, isTypedArray, residents } from '@fanfold/workers/internal';
 import { builtInClassOf, isObject } from '../read/intrinsics.ts';
+import { chargeScan, isScanLimited, SCAN_MS } from './scan-limit.ts';
 
 /** Whether a structured clone keeps an object's own shape, or the object has to be rebuilt. */
 export type Copying = 'clone' | 'rebuild';
@@ -94,10 +95,34 @@ function scanBuiltIn(object: object, type: string, children: unknown[]): Copying
   return keys === 0 ? 'clone' : undefined;
 }
 
+function charge(object: object, type: string): void {
+  const dataAt = (key: number): unknown => Object.getOwnPropertyDescriptor(object, key)?.value;
+  const items = itemsIn(object, type);
+  const holdsObjects = type === 'Array' && items > 0 && isObject(dataAt(0)) && dataAt(0) !== dataAt(items - 1);
+  chargeScan(SCAN_MS.object + items * SCAN_MS.item, holdsObjects ? items * SCAN_MS.object : 0);
+}
+
+/** How many values a list, a Set or a Map holds, keys included. */
+export function itemsIn(object: object, type: string | undefined): number {
+  if (Array.isArray(object)) return object.length;
+  if (type === 'Map') return 2 * builtInCount(Map, 'size', object);
+  return type === 'Set' ? builtInCount(Set, 'size', object) : 0;
+}
+
+export function builtInCount(type: { prototype: object }, getter: string, object: object): number {
+  try {
+    return Reflect.get(type.prototype, getter, object);
+  } catch {
+    // It has the built-in's prototype without being one.
+    return 0;
+  }
+}
+
 /** Adds the references that a piece of data holds to `children`. Undefined if the object is more than data. */
 export function scanData(object: object, children: unknown[], mayHaveGetters = true): Copying | undefined {
   const type = typeof object === 'function' || isProxy(object) ? undefined : classOf(object);
   if (!type || (type === 'Array') !== Array.isArray(object)) return undefined;
+  if (isScanLimited()) charge(object, type);
   let copying: Copying | undefined;
   try {
     if (type === 'Object') copying = scanRecord(object, children);

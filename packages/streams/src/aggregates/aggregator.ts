@@ -3,11 +3,12 @@ import { Allocator } from '../containers/allocator.ts';
 import { withScratch } from '../containers/scratch.ts';
 import type { Column } from '../core/column.ts';
 import { type Flow, GO, type Sink, type Steps } from '../core/fiber.ts';
+import type { Fragment } from '../core/fragment.ts';
 import { ELEMENT } from './description.ts';
 import { GroupTable } from './group-table.ts';
 import { BUFFER_ROWS, InputBuffer } from './input-buffer.ts';
 import type { AggregationPlan } from './plan.ts';
-import { generated, interpreted, isEager, type RowProgram } from './row-program.ts';
+import { interpreted, isEager, type RowProgram, rowFragment } from './row-program.ts';
 import { type RunningTotals, runningTotals, totalsIn } from './running-totals.ts';
 import { EXTREME } from './states/extremes.ts';
 import { Folds } from './states/folds.ts';
@@ -18,9 +19,6 @@ import type { TotalsCache } from './totals-cache.ts';
 
 /** What one thread has aggregated. Each table comes in parts, each of which met its runs of the input in order. */
 export type Partial = readonly (readonly TableData[])[];
-
-/** Generating the code for a row costs about as much as interpreting this many. */
-const GENERATE_AFTER = 4096;
 
 const GROUP_MS = { flat: 2e-4, object: 2e-3 };
 const ONE_GROUP = new Int32Array(1);
@@ -47,9 +45,8 @@ export class Aggregator {
   readonly #buffers: InputBuffer[];
   readonly #running: RunningTotals | undefined;
   #addRow: RowProgram | undefined;
-  #isInterpreted = true;
-  #earlierRows = 0;
-  #count = 0;
+  /** How many rows wait in the buffers. */
+  count = 0;
 
   constructor(
     readonly plan: AggregationPlan,
@@ -79,21 +76,29 @@ export class Aggregator {
     } else if (buffered.length > 0) {
       const [buffer] = this.#buffers;
       this.accept = (element) => {
-        buffer.put(this.#count, element);
-        if (++this.#count === BUFFER_ROWS) this.flush();
+        buffer.put(this.count, element);
+        if (++this.count === BUFFER_ROWS) this.flush();
         return GO;
       };
     } else {
       this.accept = () => {
-        this.#count++;
+        this.count++;
         return GO;
       };
     }
   }
 
+  /** Does what `accept` does, in a generated loop. */
+  fragment(): Fragment {
+    const { ownTotals, onlyCounts, aggregation, rows } = this.plan;
+    if (this.#running) return this.#running.fragment(ownTotals ?? []);
+    if (!onlyCounts) return rowFragment({ aggregation, plan: rows, tables: this.tables, buffers: this.#buffers }, this);
+    return { code: '$count++;', constants: { own: this }, locals: { count: '0' }, save: '$own.count += $count;' };
+  }
+
   /** Counts elements, where nothing else is asked of them. */
   acceptCount(count: number): void {
-    this.#count += count;
+    this.count += count;
   }
 
   /** The columns are those that the plan's kernel output lists. */
@@ -130,9 +135,9 @@ export class Aggregator {
       this.acceptTotals(totalsIn(this.#running, this.plan.ownTotals ?? []));
       this.#running.clear();
     }
-    const count = this.#count;
+    const count = this.count;
     if (count === 0) return;
-    this.#count = 0;
+    this.count = 0;
     if (this.plan.onlyCounts) {
       this.acceptTotals(this.tables[0].states.map(() => ({ count, value: 0, areBigints: false })));
       return;
@@ -158,7 +163,6 @@ export class Aggregator {
   take(): Partial {
     this.flush();
     // The numbers of a partial result's elements must fit 32 bits.
-    this.#earlierRows += this.context.tick;
     this.context.tick = 0;
     return this.tables.map((table) => table.take());
   }
@@ -179,23 +183,12 @@ export class Aggregator {
   }
 
   #acceptRow(element: unknown): Flow {
-    const { context } = this;
-    if (!this.#addRow || (this.#isInterpreted && this.#earlierRows + context.tick >= GENERATE_AFTER)) this.#prepare();
-    (this.#addRow as RowProgram)(element, this.#count);
-    context.tick++;
-    if (++this.#count === BUFFER_ROWS) this.flush();
+    const { aggregation, rows } = this.plan;
+    this.#addRow ??= interpreted({ aggregation, plan: rows, tables: this.tables, buffers: this.#buffers });
+    this.#addRow(element, this.count);
+    this.context.tick++;
+    if (++this.count === BUFFER_ROWS) this.flush();
     return GO;
-  }
-
-  #prepare(): void {
-    const parts = {
-      aggregation: this.plan.aggregation,
-      plan: this.plan.rows,
-      tables: this.tables,
-      buffers: this.#buffers,
-    };
-    this.#isInterpreted = !this.#addRow;
-    this.#addRow = this.#addRow ? (generated(parts) ?? this.#addRow) : interpreted(parts);
   }
 
   #throwFailure(): void {

@@ -1,4 +1,5 @@
 import { GroupIndex } from '../containers/group-index.ts';
+import { IdMemo } from '../containers/id-memo.ts';
 import { KeyList, RepeatWatch } from '../containers/key-list.ts';
 import { scratch, withScratch } from '../containers/scratch.ts';
 import { type Column, sliceColumn } from '../core/column.ts';
@@ -26,6 +27,7 @@ export class GroupTable {
   /** What it held each time that it had to start afresh. */
   readonly #earlier: TableData[] = [];
   #index: GroupIndex | KeyList | undefined;
+  #memo: IdMemo | undefined;
   #cache: TotalsCache | undefined;
   #watch: RepeatWatch | undefined;
   #runs: [number, number][] = [];
@@ -52,7 +54,14 @@ export class GroupTable {
     if (!this.#index) return 0;
     const id = (this.#index as GroupIndex).idOf(values, this.spec.keys);
     if (id === this.size) this.#grow();
+    else if (this.spec.keys.length === 1) this.#memo?.set(values[this.spec.keys[0]], id, this.size);
     return id;
+  }
+
+  /** The group of its one key, where that is quick to find, and otherwise -1. */
+  knownId(key: unknown): number {
+    this.#memo ??= new IdMemo();
+    return this.#memo.get(key);
   }
 
   /** Adds a batch of a kernel's, through a cache of totals where there are keys. */
@@ -144,7 +153,7 @@ export class GroupTable {
     this.#index = list ?? (spec.keys.length > 0 ? new GroupIndex(spec.equalities, context.allocator) : undefined);
     this.size = this.#index ? 0 : 1;
     this.states = createStates(spec, context, this.size);
-    [this.#cache, this.#runs, this.#rows] = [undefined, this.#index ? [] : [[0, 0]], 0];
+    [this.#cache, this.#memo, this.#runs, this.#rows] = [undefined, undefined, this.#index ? [] : [[0, 0]], 0];
   }
 
   /** Chooses between an index and a list for the next `count` rows. */

@@ -10,41 +10,54 @@ const spares: Float64Array[] = [];
 
 /** Gathers one input's values from the JavaScript tier, until there are enough for a batch. */
 export class InputBuffer {
-  readonly #numbers = spares.pop() ?? new Float64Array(BUFFER_ROWS);
-  /** Takes over once a value is not a number. */
-  #objects: unknown[] | undefined;
+  readonly numbers = spares.pop() ?? new Float64Array(BUFFER_ROWS);
+  /** It takes over once a value is not a number, until the buffer is emptied. */
+  #objects: unknown[] = [];
+  #hasObjects = false;
 
   constructor(readonly as: Coercion) {}
 
+  /** Whether values may go straight into `numbers`. */
+  get holdsOnlyNumbers(): boolean {
+    return this.#holdsInts || this.as === 'double';
+  }
+
+  get #holdsInts(): boolean {
+    return this.as === 'int' || this.as === 'test' || this.as === 'counted';
+  }
+
   /** Rows come in order. */
   put(row: number, value: unknown): void {
-    if (typeof value === 'number' && this.#objects === undefined) {
-      this.#numbers[row] = value;
-    } else {
-      this.#objects ??= row === 0 ? [] : Array.from(this.#numbers.subarray(0, row));
-      this.#objects[row] = value;
-    }
+    if (this.#hasObjects) this.#objects[row] = value;
+    else if (typeof value === 'number') this.numbers[row] = value;
+    else this.#putFirstObject(row, value);
   }
 
   /** Empties it. The column is valid for as long as scratch is. */
   take(count: number): Column {
-    const { as } = this;
-    const [numbers, objects] = [this.#numbers, this.#objects];
-    this.#objects = undefined;
-    if (as === 'long' && objects) {
+    const [{ numbers }, objects] = [this, this.#hasObjects ? this.#objects : undefined];
+    this.#hasObjects = false;
+    if (objects) objects.length = count;
+    if (this.as === 'long' && objects) {
       const longs = scratch(BigInt64Array, count);
       // A row that its guard left out holds the number 0.
       for (let row = 0; row < count; row++) longs[row] = (objects[row] as bigint) || 0n;
       return { values: longs };
     }
-    if (objects || (as !== 'int' && as !== 'test' && as !== 'counted')) return { values: objects ?? numbers };
+    if (objects || !this.#holdsInts) return { values: objects ?? numbers };
     const ints = scratch(Int32Array, count);
-    for (let row = 0; row < count; row++) ints[row] = numbers[row];
+    ints.set(numbers.subarray(0, count));
     return { values: ints };
+  }
+
+  #putFirstObject(row: number, value: unknown): void {
+    this.#hasObjects = true;
+    for (let earlier = 0; earlier < row; earlier++) this.#objects[earlier] = this.numbers[earlier];
+    this.#objects[row] = value;
   }
 
   /** It is not used again. */
   release(): void {
-    if (spares.length < MOST_SPARES) spares.push(this.#numbers);
+    if (spares.length < MOST_SPARES) spares.push(this.numbers);
   }
 }

@@ -1,13 +1,12 @@
 // The JavaScript tier of an aggregation. For each element it works out the inputs in the plain loop's order, and feeds
 // the states that call the user's code at once. Other states' inputs wait in buffers, to be added a batch at a time.
 
-import { BoundedCache } from '@fanfold/lambdas/startup';
-import { canGenerateCode } from '@fanfold/workers/internal';
+import { admitting, type Fragment } from '../core/fragment.ts';
 import { COERCIONS } from './coercions.ts';
 import { type Aggregation, ALWAYS, ELEMENT, inputsOf, type StateSpec } from './description.ts';
 import type { GroupTable } from './group-table.ts';
-import type { InputBuffer } from './input-buffer.ts';
-import { definitionOf } from './states/state.ts';
+import { BUFFER_ROWS, type InputBuffer } from './input-buffer.ts';
+import { definitionOf, type StateContext } from './states/state.ts';
 
 /** A row has a place for each input, and then one for the id in each table. */
 type Step =
@@ -101,52 +100,97 @@ export function interpreted(parts: Parts): RowProgram {
   };
 }
 
-function statementOf(step: Step, { inputs, tables }: Aggregation): string {
-  const passes = step.guard === ALWAYS ? 'true' : `v${step.guard} === 1`;
-  const own = `v${step.place}`;
-  if (step.type === 'input') {
-    const { fn, of } = inputs[step.place];
-    return `if (${passes}) ${own} = as${step.place}(${fn ? `f${step.place}(v${of})` : `v${of}`}, op${step.place});`;
-  }
-  if (step.type === 'id') {
-    const keys = tables[step.table].keys.map((key) => `row[${key}] = v${key};`).join(' ');
-    return `if (${passes}) { ${keys} ${own} = tables[${step.table}].idOf(row); }`;
-  }
-  const values = step.inputs.map((input) => `v${input}`).join(', ');
-  return `if (${passes}) tables[${step.table}].states[${step.state}].add(${own}, ${values});`;
+/** Code that makes `name` the value of an input. Numbers and strings pass most coercions as they are. */
+function coercing(name: string, { as, op }: Aggregation['inputs'][number], place: number): string {
+  const coerce = `${name} = $as${place}(${name}, $op${place});`;
+  if (as === 'int' || as === 'double') return admitting(as, op, name);
+  if (as === 'number' || as === 'comparable') return `if (typeof ${name} !== 'number') ${coerce}`;
+  if (as === 'value' || as === 'mapKey') return admitting('object', op, name);
+  return as === 'key' ? `if (typeof ${name} !== 'number' && typeof ${name} !== 'string') ${coerce}` : coerce;
 }
 
-/** Only numbers and the library's own names are written into the text. The user's lambdas come in as arguments. */
-function sourceOf({ aggregation, plan }: Parts): string {
-  const { inputs, tables } = aggregation;
-  const bindings = inputs.map(
-    (_, at) => `const { fn: f${at}, op: op${at} } = inputs[${at}], as${at} = coercions[inputs[${at}].as];`,
+interface Owner {
+  count: number;
+  readonly context: StateContext;
+  flush(): void;
+}
+
+/** A fragment that is being put together. */
+interface Draft {
+  readonly constants: Record<string, unknown>;
+  readonly locals: Record<string, string>;
+  save: string;
+}
+
+function adding(step: Step & { type: 'add' }, name: string, { tables }: Parts, draft: Draft): string {
+  const table = tables[step.table];
+  const [first, second = ELEMENT] = step.inputs;
+  // A table has other states once its result has been taken.
+  const state = `$table${step.table}.states[${step.state}]`;
+  const inline = table.states[step.state].inline;
+  if (!inline) {
+    draft.locals[name] = state;
+    return `$${name}.add($v${step.place}, $v${first}, $v${second});`;
+  }
+  for (const [own, value] of Object.entries(inline.constants)) draft.constants[name + own] = value;
+  const names: Record<string, string> = { held: `$${name}`, first: `$v${first}`, second: `$v${second}` };
+  const code = inline.code.replace(
+    /\$(\w+)/g,
+    (all, own) => names[own] ?? (own in inline.constants ? `$${name}${own}` : all),
   );
-  const places = Array.from({ length: inputs.length + tables.length - 1 }, (_, at) => `v${at + 1} = 0`);
-  return `'use strict';
-${bindings.join('\n')}
-const [${plan.buffered.map((place) => `buffer${place}`).join(', ')}] = buffers;
-const row = inputs.map(() => undefined);
-return function addRow(v0, count) {
-  let ${places.join(', ')};
-  ${plan.steps.map((step) => statementOf(step, aggregation)).join('\n  ')}
-  ${plan.buffered.map((place) => `buffer${place}.put(count, v${place});`).join('\n  ')}
-};`;
+  if (table.spec.keys.length === 0) {
+    draft.locals[name] = `${state}.held[0]`;
+    draft.save += `${state}.held[0] = $${name};`;
+    return code;
+  }
+  draft.locals[`${name}s`] = `${state}.held`;
+  const cell = `$${name}s[$v${step.place}]`;
+  return `const $was = ${cell}; let $${name} = $was; ${code} if ($${name} !== $was || $was === 0) ${cell} = $${name};`;
 }
 
-type Factory = (...parts: unknown[]) => RowProgram;
+function statementOf(step: Step, at: number, parts: Parts, draft: Draft): string {
+  const { inputs, tables } = parts.aggregation;
+  const own = `$v${step.place}`;
+  if (step.type === 'add') return adding(step, `state${at}`, parts, draft);
+  if (step.type === 'input') {
+    const input = inputs[step.place];
+    return `${own} = ${input.fn ? `$f${step.place}($v${input.of})` : `$v${input.of}`}; ${coercing(own, input, step.place)}`;
+  }
+  const { keys } = tables[step.table];
+  const table = `$table${step.table}`;
+  const find = `${keys.map((key) => `$row[${key}] = $v${key};`).join(' ')} ${own} = ${table}.idOf($row);`;
+  return keys.length > 1 ? find : `${own} = ${table}.knownId($v${keys[0]}); if (${own} < 0) { ${find} }`;
+}
 
-const factories = new BoundedCache<Factory>(256);
-let generatedCount = 0;
-
-/** A function for just this aggregation, in which the engine can inline the lambdas. */
-export function generated(parts: Parts): RowProgram | undefined {
-  if (!canGenerateCode()) return undefined;
-  const { inputs } = parts.aggregation;
-  const source = sourceOf(parts);
-  const key = source + inputs.map(({ fn, as }) => `${as} ${fn && Function.prototype.toString.call(fn)}`).join('\n');
-  // V8 shares type feedback between functions of equal text, so each gets a mark of its own.
-  const make = (): Factory =>
-    new Function('inputs', 'coercions', 'tables', 'buffers', `${source}\n// ${++generatedCount}`) as Factory;
-  return factories.get(key, make)(inputs, COERCIONS, parts.tables, parts.buffers);
+/** The same as part of a generated loop, in which the engine can inline the lambdas. */
+export function rowFragment(parts: Parts, owner: Owner): Fragment {
+  const { aggregation, plan, tables, buffers } = parts;
+  const { inputs } = aggregation;
+  const { context } = owner;
+  const constants: Draft['constants'] = { owner, context, row: inputs.map(() => undefined) };
+  const draft: Draft = { constants, locals: { count: '$owner.count' }, save: '$owner.count = $count;' };
+  for (const [at, table] of tables.entries()) constants[`table${at}`] = table;
+  for (const [at, { fn, as, op }] of inputs.entries()) {
+    if (at !== ELEMENT) Object.assign(constants, { [`f${at}`]: fn, [`as${at}`]: COERCIONS[as], [`op${at}`]: op });
+  }
+  const places = Array.from({ length: inputs.length + tables.length }, (_, at) => `$v${at} = ${at === 0 ? '$x' : 0}`);
+  const lines = [`let ${places.join(', ')};`];
+  for (const [at, step] of plan.steps.entries()) {
+    lines.push(
+      `${step.guard === ALWAYS ? '' : `if ($v${step.guard} === 1) `}{ ${statementOf(step, at, parts, draft)} }`,
+    );
+  }
+  for (const [at, place] of plan.buffered.entries()) {
+    const buffer = buffers[at];
+    constants[`buffer${place}`] = buffer.holdsOnlyNumbers ? buffer.numbers : buffer;
+    lines.push(
+      buffer.holdsOnlyNumbers ? `$buffer${place}[$count] = $v${place};` : `$buffer${place}.put($count, $v${place});`,
+    );
+  }
+  // Only partial results need to know where an element was.
+  if (context.isPartial && plan.steps.length > 0) lines.push('$context.tick++;');
+  if (plan.buffered.length > 0 || tables.some(({ spec }) => !spec.states.some(isEager)))
+    lines.push(`if (++$count === ${BUFFER_ROWS}) { $owner.count = $count; $count = 0; $owner.flush(); }`);
+  const key = aggregation.tables.flatMap(({ states }) => states.map(({ type }) => type)).join();
+  return { ...draft, code: `{ ${lines.join('\n')} }`, key };
 }

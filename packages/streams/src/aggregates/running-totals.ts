@@ -1,6 +1,7 @@
 // The JavaScript tier's form of a kernel's totals: the count, sum and extremes of a numeric stream's own elements.
 import type { NumericKind, Total, TotalField } from '@fanfold/kernel';
 import { GO, type Sink } from '../core/fiber.ts';
+import type { Fragment } from '../core/fragment.ts';
 
 /** Takes a part of the sum that the running total cannot hold exactly. */
 type Spill = (value: number) => void;
@@ -11,9 +12,62 @@ export interface RunningTotals {
   readonly sum: Total['value'];
   readonly min: number | bigint;
   readonly max: number | bigint;
+  /** Does what `accept` does in a generated loop, but only for these fields. */
+  fragment(fields: readonly TotalField[]): Fragment;
   /** Starts afresh. */
   clear(): void;
 }
+
+type Part = Required<Pick<Fragment, 'code' | 'locals' | 'save'>>;
+
+/** A local that stands for the field of the same name. `read` tells V8 its type. */
+const kept = (name: string, read: (field: string) => string, code: string): Part => ({
+  code,
+  locals: { [name]: read(`$totals.${name}`) },
+  save: `$totals.${name} = $${name};`,
+});
+
+const COUNT: Part = { code: '$count++;', locals: { count: '0' }, save: '$totals.count += $count;' };
+
+function joined(
+  totals: RunningTotals,
+  fields: readonly TotalField[],
+  all: Partial<Record<TotalField, Part>>,
+): Fragment {
+  const parts = [COUNT, ...[...new Set(fields)].flatMap((field) => all[field] ?? [])];
+  return {
+    code: parts.map(({ code }) => code).join('\n'),
+    constants: { totals },
+    locals: Object.assign({}, ...parts.map(({ locals }) => locals)),
+    save: parts.map(({ save }) => save).join(' '),
+  };
+}
+
+const extremes = (read: (field: string) => string) => ({
+  min: kept('min', read, 'if ($x < $min) $min = $x;'),
+  max: kept('max', read, 'if ($x > $max) $max = $x;'),
+});
+
+const PARTS = {
+  int: {
+    // A loop is left before it has met enough elements to pass 2^53.
+    sum: { code: '$sum += $x;', locals: { sum: '0' }, save: '$totals.addToSum($sum);' },
+    ...extremes((field) => `${field} | 0`),
+  },
+  long: { sum: kept('sum', String, '$sum += $x;'), ...extremes(String) },
+  double: {
+    sum: {
+      code: `{ const $sum = $high + $x, $taken = $sum - $high, $lost = $high - ($sum - $taken) + ($x - $taken);
+        const $sumLow = $low + $lost;
+        if ($sumLow - $low === $lost && $sumLow - $lost === $low) { $high = $sum; $low = $sumLow; }
+        else $totals.spill($x); }`,
+      locals: { high: '+$totals.high', low: '+$totals.low' },
+      save: '$totals.high = $high; $totals.low = $low;',
+    },
+    min: kept('min', (field) => `+${field}`, 'if (!($x > $min)) $min = Math.min($min, $x);'),
+    max: kept('max', (field) => `+${field}`, 'if (!($x < $max)) $max = Math.max($max, $x);'),
+  },
+};
 
 // Each kind has a class of its own, so that the engine sees one type of number in each field.
 
@@ -30,14 +84,19 @@ class IntTotals implements RunningTotals {
     this.count++;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
-    const sum = this.sum + value;
-    if (Math.abs(sum) <= 2 ** 52) this.sum = sum;
-    else {
-      this.sum = 0;
-      this.spill(sum);
-    }
+    this.addToSum(value);
     return GO;
   };
+
+  addToSum(value: number): void {
+    const sum = this.sum + value;
+    if (Math.abs(sum) <= 2 ** 52) this.sum = sum;
+    else this.spill(value);
+  }
+
+  fragment(fields: readonly TotalField[]): Fragment {
+    return joined(this, fields, PARTS.int);
+  }
 
   clear(): void {
     this.count = this.sum = 0;
@@ -60,6 +119,10 @@ class LongTotals implements RunningTotals {
     this.sum += value;
     return GO;
   };
+
+  fragment(fields: readonly TotalField[]): Fragment {
+    return joined(this, fields, PARTS.long);
+  }
 
   clear(): void {
     this.count = 0;
@@ -102,6 +165,10 @@ class DoubleTotals implements RunningTotals {
     }
     return GO;
   };
+
+  fragment(fields: readonly TotalField[]): Fragment {
+    return joined(this, fields, PARTS.double);
+  }
 
   clear(): void {
     this.count = this.high = this.low = 0;

@@ -1,4 +1,6 @@
+import { clockMs } from '@fanfold/workers/internal';
 import type { Batch } from './batch.ts';
+import type { Fragment } from './fragment.ts';
 import { isThenable } from './results.ts';
 
 /** What a sink tells whatever feeds it: 0, or these bits. */
@@ -17,9 +19,18 @@ export interface ChainEnd {
   readonly accept: Sink;
   /** Takes objects that are held as columns, without making them. It may not keep the batch. */
   readonly acceptRows?: ((batch: Batch) => Flow) | undefined;
-  /** Tells apart ends that run different code, so that each gets fused loops of its own. */
-  readonly key: string;
+  /** What does the same as `accept` in a generated loop. */
+  fragments(): Fragment[];
 }
+
+/** An end that a generated loop just calls. `key` tells it from those that run other code. */
+export const calling = (accept: Sink, key: string): Fragment => ({
+  code: '$flow = $accept($x);',
+  constants: { accept },
+  key,
+});
+
+export const endAt = (accept: Sink, key: string): ChainEnd => ({ accept, fragments: () => [calling(accept, key)] });
 
 /**
  * Work that is synchronous until it has to wait. It yields a promise to get that promise's outcome, or undefined as a
@@ -36,11 +47,16 @@ export interface Pace {
   restart?(): void;
 }
 
-const INNER_ELEMENTS_PER_CHECKPOINT = 256;
+/** The elements of inner streams between two checkpoints, and the time aimed at. */
+const PERIOD = { least: 256, most: 2 ** 15, ms: 0.5 };
 
 /** Lets a chain of plain function calls be suspended in the middle of an element. It paces inner streams too. */
 export class Fiber implements Pace {
-  allowance = INNER_ELEMENTS_PER_CHECKPOINT;
+  period = PERIOD.least;
+  allowance = PERIOD.least;
+  /** Whether a lambda has given it a stream. */
+  hasInnerStreams = false;
+  private periodStart = 0;
   private rest: Iterable<PromiseLike<unknown> | undefined, Flow, unknown> | undefined;
 
   /** `isWhole` says that its chain ends as the pipeline does, so that any stop in the pipeline stops it. */
@@ -49,8 +65,18 @@ export class Fiber implements Pace {
   spend(elements: number): boolean {
     this.allowance -= elements;
     if (this.allowance > 0) return false;
-    this.allowance = INNER_ELEMENTS_PER_CHECKPOINT;
+    const now = clockMs();
+    const factor = now - this.periodStart < PERIOD.ms / 2 ? 4 : now - this.periodStart > 2 * PERIOD.ms ? 1 / 4 : 1;
+    this.periodStart = now;
+    this.allowance = this.period = Math.max(PERIOD.least, Math.min(this.period * factor, PERIOD.most));
     return true;
+  }
+
+  /** Asks for a checkpoint, now that the allowance is spent. */
+  checkpoint(): Flow {
+    this.spend(0);
+    this.rest = goAfter(undefined);
+    return PAUSE;
   }
 
   /** Runs `steps` inside a sink, as far as they go without yielding. */
@@ -92,7 +118,7 @@ export class Fiber implements Pace {
   }
 }
 
-function* goAfter(promise: PromiseLike<unknown>): Steps<Flow> {
+function* goAfter(promise: PromiseLike<unknown> | undefined): Steps<Flow> {
   yield promise;
   return GO;
 }

@@ -58,6 +58,16 @@ export interface Stage {
   readonly isDescending?: boolean;
   /** The arguments of `groupBy`. */
   readonly grouping?: GroupingSpec;
+  /** Of `flatMap`, once the planner has read its lambda. */
+  readonly nest?: Nest | undefined;
+}
+
+/** The stream that a lambda would give, as nested loops. */
+export interface Nest {
+  /** Part of a fragment. It reads `$outer`, has `$emit;` where an element leaves, and sets `$isCut` if it gives up. */
+  readonly code: string;
+  /** The values of the lambda's free names. */
+  readonly captured: readonly unknown[];
 }
 
 /** Where elements come from, and what they pass through. */

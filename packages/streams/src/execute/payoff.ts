@@ -1,6 +1,7 @@
 // Whether a fan-out would repay its cost. The figures are times on the calling thread.
 
 import { arraysOf, type Batch } from '../core/batch.ts';
+import type { Coverage } from '../plan/coverage.ts';
 import type { Phase } from '../plan/phases.ts';
 import type { Placement } from '../plan/placement.ts';
 import { demandOf, mayStop, sourceSize } from '../plan/size.ts';
@@ -8,6 +9,7 @@ import { arraysIn, isInMemory, shapeOfSource } from '../sources/source.ts';
 import type { Meter } from './caller/meter.ts';
 import type { Run } from './caller/run.ts';
 import { workersOf } from './executor.ts';
+import { type History, historyOf } from './history.ts';
 
 interface Costs {
   /** How long the plain loop is watched first. Longer where the stream may end at any moment. */
@@ -24,13 +26,29 @@ interface Costs {
 const WARM: Costs = { probeMs: 0.3, stoppingProbeMs: 1, leastMs: 2, surelyEnough: 2 ** 20, compiledRows: 2 ** 18 };
 const COLD: Costs = { probeMs: 2, stoppingProbeMs: 20, leastMs: 40, surelyEnough: 2 ** 22, compiledRows: 2 ** 22 };
 
+/** The least work that repays a kernel on the calling thread, once the compiler has been loaded. */
+const LEAST_KERNEL_MS = 0.25;
+/** Smaller sources have no history kept. */
+const LEAST_REMEMBERED = 2 ** 14;
+/** Beside this much work, a look at the lambdas is too cheap to be worth remembering. */
+const AMPLE_MS = 20;
+/** The share of the work left that may go on checking what the lambdas capture. Copying it costs as much again. */
+const SCAN_SHARE = 0.3;
+const LEAST_SCAN_MS = 1;
+/** What an element is taken to cost until the loop has been timed. */
+const CHEAP_ELEMENT_MS = 2e-6;
+/** A lambda that has built inner streams for this long is read, so that they can become loops. */
+const NESTING_MS = { loaded: 0.1, unloaded: 4 };
+
 /** What it costs to move an element to a worker, or a result back. An element must cost more than that. */
 const CARRIAGE_MS = {
-  number: 1e-5,
+  number: 3e-6,
+  returned: 1.5e-5,
   made: 5e-4,
   awaited: 5e-3,
   primitive: 1e-3,
   entry: 3e-4,
+  byte: 3e-6,
   object: 1e-2,
   bulky: 3e-3,
 };
@@ -49,19 +67,104 @@ const ROWS_PER_ENTRY = 16;
 /** Work that a started pool would have shared. Many middling queries start it as one long one does. */
 let forgoneMs = 0;
 
+/** Why a phase is leaving the plain loop. */
+export type Occasion =
+  /** The user has asked for workers. */
+  | 'forced'
+  /** It pays whatever the lambdas do. */
+  | 'certain'
+  /** It has many rows, which pays if kernels run all of it. */
+  | 'columns'
+  /** The plain loop has been timed, in this run or an earlier one. */
+  | 'measured'
+  /** It will be back at once, with its inner streams as loops. */
+  | 'nesting';
+
 /** Watches the plain loop, and says when to leave it. */
 export class Payoff {
+  /** What an element costs in the plain loop, and what the rest would. They hold for the last occasion given. */
+  elementMs = CHEAP_ELEMENT_MS;
+  #leftMs = 0;
   readonly #phase: Phase;
   readonly #run: Run;
   readonly #size: number | undefined;
+  readonly #isCompilerLoaded: boolean;
+  readonly #history: History | undefined;
+  readonly #trustsHistory: boolean;
   #hasForgone = false;
+  #hasNested = false;
+  /** The loop runs at least until it has worked this long. */
+  #nextLookMs = 0;
 
   /** In a run without workers, the gain is that of kernels on the calling thread. */
-  constructor(phase: Phase, run: Run) {
+  constructor(phase: Phase, run: Run, isCompilerLoaded: boolean) {
     this.#phase = phase;
     this.#run = run;
+    this.#isCompilerLoaded = isCompilerLoaded;
     const size = sourceSize(phase.source);
     this.#size = size === undefined ? size : Math.min(size, demandOf(phase.stages, phase.terminal.demand));
+    if (isCompilerLoaded && (this.#size ?? 0) >= LEAST_REMEMBERED && isInMemory(phase.source) && !mayStop(phase)) {
+      const setting = `${workersOf(run)?.size} ${this.#costs === WARM} ${run.options.tier}`;
+      this.#history = historyOf(phase, this.#size as number, setting);
+    }
+    this.#trustsHistory = this.#history?.begin() ?? false;
+  }
+
+  /** Why it should leave the loop before any element has been timed, if it should. */
+  atOnce(): Occasion | undefined {
+    const { source } = this.#phase;
+    const size = this.#size ?? (source.type === 'external' ? source.roughSize : 0) ?? 0;
+    this.#leftMs = size * CHEAP_ELEMENT_MS;
+    if (this.#isCertain(size)) return 'certain';
+    if (this.#suitsKernels()) return 'columns';
+    const elementMs = this.#trustsHistory ? this.#history?.loopMs : undefined;
+    return elementMs && this.#pays(elementMs, size * elementMs) ? 'measured' : undefined;
+  }
+
+  /** The same at a checkpoint of the plain loop, where `batch` is being read. */
+  after(meter: Meter, batch: Batch, hasInnerStreams: boolean): Occasion | undefined {
+    const { elapsedMs, elementMs } = meter;
+    // A source of unknown size is taken to have as much again.
+    const leftMs = this.#size === undefined ? elapsedMs : (this.#size - meter.elements) * elementMs;
+    const nestingMs = this.#isCompilerLoaded ? NESTING_MS.loaded : NESTING_MS.unloaded;
+    if (hasInnerStreams && !this.#hasNested && meter.isWarm && elapsedMs > nestingMs && leftMs > 4 * nestingMs) {
+      this.#leftMs = leftMs;
+      return 'nesting';
+    }
+    if (!meter.isSettled || elapsedMs < this.#nextLookMs) return undefined;
+    if (this.#history) this.#history.loopMs = elementMs < this.#inwardMs(batch) ? undefined : elementMs;
+    const costs = this.#costs;
+    if (elapsedMs < (mayStop(this.#phase) ? costs.stoppingProbeMs : costs.probeMs)) return undefined;
+    return elementMs >= this.#inwardMs(batch) && this.#pays(elementMs, leftMs) ? 'measured' : undefined;
+  }
+
+  /** How long checking what the lambdas capture may take. */
+  get scanLimitMs(): number {
+    return Math.max(LEAST_SCAN_MS, SCAN_SHARE * this.#leftMs);
+  }
+
+  /** Notes that the occasion came to nothing. Another may come once the loop has run much longer. */
+  stay(occasion: Occasion, { elapsedMs }: Meter): void {
+    this.#hasNested = true;
+    if (occasion !== 'measured') return;
+    this.#nextLookMs = 4 * elapsedMs + AMPLE_MS;
+    if (this.#leftMs < AMPLE_MS) this.#history?.noteAway(2 * this.elementMs);
+  }
+
+  /** Notes how long the `elements` took that were run away from the loop. */
+  noteAway(ms: number, elements: number): void {
+    this.#history?.noteAway(ms / elements);
+  }
+
+  #pays(elementMs: number, leftMs: number): boolean {
+    [this.elementMs, this.#leftMs] = [elementMs, leftMs];
+    if (this.#trustsHistory && this.#history?.favoursLoop(elementMs)) return false;
+    if (leftMs > this.#costs.leastMs) return true;
+    if (leftMs > WARM.leastMs && !this.#hasForgone) {
+      this.#hasForgone = true;
+      forgoneMs += leftMs;
+    }
+    return this.#history !== undefined && leftMs > LEAST_KERNEL_MS && this.#run.options.tier !== 'js';
   }
 
   get #costs(): Costs {
@@ -69,21 +172,20 @@ export class Payoff {
   }
 
   /** Whether it pays without a look at the lambdas' cost. */
-  get isCertain(): boolean {
+  #isCertain(size: number): boolean {
     const { source, stages, terminal } = this.#phase;
-    // A file's partitions that were read during a probe would have to pass through the calling thread.
-    const roughSize = source.type === 'external' ? source.roughSize : undefined;
-    const size = this.#size ?? roughSize ?? 0;
     if (size < WARM.surelyEnough || size < this.#costs.surelyEnough) return false;
-    if ((!isInMemory(source) && !roughSize) || arraysIn(source).some(Array.isArray)) return false;
+    // A file's partitions that were read during a probe would have to pass through the calling thread.
+    const isFile = source.type === 'external' && Boolean(source.roughSize);
+    if ((!isInMemory(source) && !isFile) || arraysIn(source).some(Array.isArray)) return false;
     const areNumbers = source.kind !== 'object' && stages.every(({ to }) => to !== 'object');
     return areNumbers && !terminal.isBulky && !mayStop(this.#phase);
   }
 
   /** Whether the source has so many rows, held as columns, that kernels pay if they can run the whole phase. */
-  suitsKernels(isCompilerLoaded: boolean): boolean {
+  #suitsKernels(): boolean {
     const { source } = this.#phase;
-    const least = isCompilerLoaded ? LEAST_COMPILED_ROWS.loaded : LEAST_COMPILED_ROWS.unloaded;
+    const least = this.#isCompilerLoaded ? LEAST_COMPILED_ROWS.loaded : LEAST_COMPILED_ROWS.unloaded;
     if (source.kind !== 'object' || (this.#size ?? 0) < least || this.#run.options.tier === 'js') return false;
     return !mayStop(this.#phase) && shapeOfSource(source) !== 'array';
   }
@@ -109,32 +211,19 @@ export class Payoff {
     return [...dictionaries].reduce((total, dictionary) => total + (dictionary?.length ?? 0), 0);
   }
 
-  /** `batch` is the one that is being read. */
-  isDue(meter: Meter, batch: Batch): boolean {
-    const { elapsedMs, elementMs } = meter;
-    if (!meter.isSettled) return false;
-    const costs = this.#costs;
-    if (elapsedMs < (mayStop(this.#phase) ? costs.stoppingProbeMs : costs.probeMs)) return false;
-    if (elementMs < this.#inwardMs(batch)) return false;
-    // A source of unknown size is taken to have as much again.
-    const leftMs = this.#size === undefined ? elapsedMs : (this.#size - meter.elements) * elementMs;
-    if (leftMs > costs.leastMs) return true;
-    if (leftMs > WARM.leastMs && !this.#hasForgone) {
-      this.#hasForgone = true;
-      forgoneMs += leftMs;
-    }
-    return false;
-  }
-
-  /** Whether it still pays, now that it is known what the workers would send back. Kernels send columns. */
-  coversReturn({ elementMs }: Meter, { cut, terminal }: Placement, isCompiled: () => boolean): boolean {
-    if (elementMs * (this.#size ?? 1) < this.#entries * CARRIAGE_MS.entry) return false;
+  /** Whether a pool pays after all, now that it is known what the workers would run and send back. */
+  suitsPool({ cut, terminal, copiedBytes }: Placement, coverage: () => Coverage): boolean {
+    const { elementMs } = this;
     const { source, stages } = this.#phase;
+    if (this.#leftMs <= this.#costs.leastMs + copiedBytes * CARRIAGE_MS.byte) return false;
+    if (elementMs * (this.#size ?? 1) < this.#entries * CARRIAGE_MS.entry) return false;
     const kind = stages[cut - 1]?.to ?? source.kind;
     const hasStatefulObjects = stages.slice(0, cut).some(({ from, fn }) => from === 'object' && !fn);
     const sendsObjects =
       hasStatefulObjects || (kind === 'object' && (!terminal || (terminal.keepsAll && !terminal.lead)));
-    if (sendsObjects) return elementMs >= CARRIAGE_MS.bulky || isCompiled();
+    if (sendsObjects) return elementMs >= CARRIAGE_MS.bulky || coverage().isWhole;
+    if (!terminal && cut > 0)
+      return elementMs >= CARRIAGE_MS.returned || (elementMs >= CARRIAGE_MS.number && coverage().filters);
     return !terminal?.isBulky || elementMs >= (kind === 'object' ? CARRIAGE_MS.bulky : CARRIAGE_MS.made / 2);
   }
 

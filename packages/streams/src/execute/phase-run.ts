@@ -12,7 +12,7 @@ import type { Run } from './caller/run.ts';
 import { Cursor, walk } from './caller/walk.ts';
 import { workersOf } from './executor.ts';
 import { engine } from './on-demand.ts';
-import { Payoff } from './payoff.ts';
+import { type Occasion, Payoff } from './payoff.ts';
 import type { PhaseRun } from './phase-state.ts';
 
 const MOST_LEAD_MS = 2;
@@ -32,28 +32,31 @@ function warmUpFor({ phase: { source, stages, terminal }, run, accumulator }: Ph
   if (terminal.kernel && isInPlace && !isTakenWhole) void workersOf(run)?.warmUp();
 }
 
-/** Starts as the plain loop, fans out if that pays, and ends as the loop if it has to. */
+/** Starts as the plain loop, leaves it when that pays, and comes back if it has to. */
 function* flow(state: PhaseRun): Steps<void> {
-  const { phase, run, chain, cursor, meter } = state;
+  const { phase, run, cursor, meter } = state;
   const isForced = (run.isParallel && farExecutorOf(run.options) !== undefined) || asksForWorkers(state);
-  const payoff = new Payoff(phase, run);
-  const isSure = isForced || payoff.isCertain;
-  let spreading: Steps<boolean> | undefined;
-  const suitsKernels = !isSure && payoff.suitsKernels(engine.isLoaded());
+  const payoff = new Payoff(phase, run, engine.isLoaded());
+  let occasion = isForced ? 'forced' : payoff.atOnce();
   const { lead } = phase.terminal;
-  if (lead && !isForced && (isSure || suitsKernels)) {
-    if (yield* walk(cursor, chain, meter, () => meter.elements >= lead || meter.elapsedMs > MOST_LEAD_MS)) return;
+  if (lead && occasion && !isForced) {
+    if (yield* walk(cursor, state.chain, meter, () => meter.elements >= lead || meter.elapsedMs > MOST_LEAD_MS)) return;
   }
-  if (isSure && !isForced && !engine.isLoaded()) warmUpFor(state);
-  if (isSure) spreading = (yield* engine()).spread(state, isForced ? 'forced' : 'certain', payoff);
-  else if (suitsKernels) spreading = (yield* engine()).spread(state, 'columns', payoff);
-  if (!isSure && !spreading) {
-    if (yield* walk(cursor, chain, meter, () => payoff.isDue(meter, cursor.batch))) return;
-    spreading = (yield* engine()).spread(state, 'measured', payoff);
+  if (occasion === 'certain' && !engine.isLoaded()) warmUpFor(state);
+  const isDue = (): boolean => {
+    occasion = payoff.after(meter, cursor.batch, state.chain.fiber.hasInnerStreams);
+    return occasion !== undefined;
+  };
+  for (;;) {
+    if (!occasion && (yield* walk(cursor, state.chain, meter, isDue))) return;
+    const spreading = (yield* engine()).spread(state, occasion as Occasion, payoff);
+    if (spreading && (yield* spreading)) return;
+    if (spreading || isForced) break;
+    payoff.stay(occasion as Occasion, meter);
+    occasion = undefined;
   }
-  if (spreading && (yield* spreading)) return;
   meter.isSource = true;
-  yield* walk(cursor, chain, meter);
+  yield* walk(cursor, state.chain, meter);
 }
 
 /** Runs a phase over the reader that `open` gives, and closes that. */

@@ -7,10 +7,10 @@ import type { Cursor } from './caller/walk.ts';
 
 /** A phase at work. The plain loop and the fan-out share this state, so either can take over from the other. */
 export interface PhaseRun {
-  readonly phase: Phase;
+  phase: Phase;
   readonly run: Run;
   readonly accumulator: Accumulator;
-  readonly chain: Chain;
+  chain: Chain;
   readonly cursor: Cursor;
   readonly meter: Meter;
 }

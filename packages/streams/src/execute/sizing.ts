@@ -15,6 +15,9 @@ export const LONGEST_LOOP_STRIDE = 4096;
 /** Work this short is not worth a checkpoint. */
 export const TRIFLING_MS = 0.02;
 
+/** The elements sent through closures that cost as much as looking up a generated loop, and as generating one. */
+export const LEAST_FUSED = { toLookUp: 256, toGenerate: 8192 };
+
 export function nextLoopStride(length: number, ms: number): number {
   const affordable = ms > 0 ? Math.ceil((LOOP_STRIDE_MS * length) / ms) : Infinity;
   return Math.min(length * (ms < TRIFLING_MS ? 16 : 4), affordable, LONGEST_LOOP_STRIDE);

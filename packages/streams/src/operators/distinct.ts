@@ -15,6 +15,7 @@ export const distinct: Operator = {
     return {
       isClosed: false,
       sink: (down) => (x) => (seen.add(x) ? down(x) : GO),
+      fragment: () => ({ code: 'if ($seen.add($x)) { $rest; }', constants: { seen }, key: from }),
       fanOut: (upstream) => merge(upstream.emit({ isDistinct: true })),
     };
   },

@@ -1,5 +1,6 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
 import { GO } from '../core/fiber.ts';
+import { testing } from '../core/fragment.ts';
 import { holds } from '../core/results.ts';
 import type { Operator } from './operator.ts';
 
@@ -8,6 +9,6 @@ export const filter: Operator = {
     const test = fn as AnyFunction;
     return (x) => (holds(test(x), op) ? down(x) : GO);
   },
-  statement: ({ op }, call) => `if (!holds(${call}, '${op}')) continue;`,
+  statement: ({ op }, fn) => testing(`${fn}($x)`, op, '{ $rest; }'),
   kernel: ({ fn }) => ({ type: 'filter', fn: fn as AnyFunction, keep: true }),
 };

@@ -1,61 +1,77 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
 import { describeValue } from '@fanfold/workers/internal';
-import { type Batch, batchOf, type Cells, isRange, type RangeBatch, rangeAt, sliceBatch } from '../core/batch.ts';
-import { type Fiber, type Flow, GO, PAUSE, type Sink, type Steps } from '../core/fiber.ts';
+import { type ChainEnd, endAt, type Flow, GO, PAUSE, STOP, type Steps } from '../core/fiber.ts';
+import { admitting } from '../core/fragment.ts';
 import { kinds } from '../core/kind.ts';
-import { pipelineIn, pipelineOf, type Source } from '../core/pipeline.ts';
+import { type Pipeline, pipelineIn, pipelineOf } from '../core/pipeline.ts';
 import { settled } from '../core/results.ts';
 import { sourceOver } from '../sources/from.ts';
-import type { Operator, RunInner } from './operator.ts';
+import type { Operator } from './operator.ts';
 
-function* sendRest(flow: Flow, rest: Batch, sink: Sink, fiber: Fiber, runInner: RunInner): Steps<Flow> {
-  const resumed = yield* fiber.resume(flow);
-  return resumed || (yield* runInner(pipelineOf({ kind: 'object', type: 'batches', batches: [rest] }), sink, fiber));
-}
+/** Code that tells whether `name` is an array of any class. */
+export const beingList = (name: string): string => `(Array.isArray(${name}) || ArrayBuffer.isView(${name}))`;
 
-/** The source's elements, where they are one array or one range. */
-function directElements(source: Source): Cells | RangeBatch | undefined {
-  if (source.type === 'array') return source.values;
-  return source.type === 'batches' && source.batches.length === 1 && isRange(source.batches[0])
-    ? source.batches[0]
-    : undefined;
-}
+const CHECKPOINT = 'if ($fiber.allowance <= 0 && $flow === 0) $flow = $fiber.checkpoint();';
 
-/** Most inner streams are short arrays or ranges, which need no generator unless something pauses. */
-function sendShort(elements: Cells | RangeBatch, sink: Sink, fiber: Fiber, runInner: RunInner): Flow {
-  const isArray = Array.isArray(elements) || ArrayBuffer.isView(elements);
-  fiber.spend(elements.length);
-  for (let index = 0; index < elements.length; index++) {
-    const flow = sink(isArray ? (elements as Cells)[index] : rangeAt(elements as RangeBatch, index));
-    if (flow === GO) continue;
-    if (flow !== PAUSE) return flow;
-    const rest = sliceBatch(isArray ? batchOf(elements as Cells) : (elements as RangeBatch), index + 1);
-    return fiber.begin(sendRest(flow, rest, sink, fiber, runInner));
-  }
-  return GO;
+function innerOf(op: string, inner: unknown): Pipeline | undefined {
+  if (settled(inner, op) === null || inner === undefined) return undefined;
+  const pipeline = pipelineIn(inner);
+  if (pipeline) return pipeline;
+  // Read as objects, so that a value that does not fit is blamed on this stage.
+  const source = sourceOver('object', inner);
+  if (source) return pipelineOf(source);
+  throw new TypeError(`${op} gave ${describeValue(inner)}. Return a stream, an iterable such as [x], or null.`);
 }
 
 export const flatMap: Operator = {
-  expands: true,
-  sink({ op, to, fn }, down, fiber, runInner) {
+  expands({ op, to, fn, nest }, down, fiber, runInner) {
     const mapper = fn as AnyFunction;
     const { admit } = kinds[to];
-    const sink: Sink = to === 'object' ? down : (y) => down(admit(y, op));
-    return (x) => {
-      const inner = settled(mapper(x), op);
-      if (inner === null || inner === undefined) return GO;
-      if (Array.isArray(inner) && inner.length < fiber.allowance) return sendShort(inner, sink, fiber, runInner);
-      const pipeline = pipelineIn(inner);
-      // Read as objects, so that a value that does not fit is blamed on this stage.
-      const source = pipeline?.source ?? sourceOver('object', inner);
-      if (!source) {
-        throw new TypeError(`${op} gave ${describeValue(inner)}. Return a stream, an iterable such as [x], or null.`);
-      }
-      const isBare = !pipeline || (pipeline.stages.length === 0 && pipeline.closeHandlers.length === 0);
-      const needsNoCheck = source.kind === to || source.kind === 'object';
-      const elements = isBare && needsNoCheck ? directElements(source) : undefined;
-      if (elements && elements.length < fiber.allowance) return sendShort(elements, sink, fiber, runInner);
-      return fiber.begin(runInner(pipeline ?? pipelineOf(source), sink, fiber));
+    const check = to === 'object' ? '' : admitting(to, op);
+    const end: ChainEnd = {
+      accept: to === 'object' ? down.accept : (y) => down.accept(admit(y, op)),
+      fragments: () => [{ code: `${check} $rest;` }, ...down.fragments()],
+    };
+    const send = (inner: unknown, into = end): Flow => {
+      const pipeline = innerOf(op, inner);
+      return pipeline ? runInner(pipeline, into, fiber) : GO;
+    };
+    /** Finishes what gave `flow`, and then sends what comes after the first `sent` elements of an inner stream. */
+    function* sendRest(flow: Flow, inner: () => unknown, sent: number): Steps<Flow> {
+      if (flow !== GO && (yield* fiber.resume(flow))) return STOP;
+      let skipped = 0;
+      const last = send(inner(), sent === 0 ? end : endAt((y) => (skipped++ < sent ? GO : end.accept(y)), op));
+      return last === GO || last === STOP ? last : yield* fiber.resume(last);
+    }
+    return {
+      accept: (x) => send(mapper(x)),
+      fragment: () =>
+        nest
+          ? {
+              // The lambda is pure, so whatever its nested loops cannot finish starts again from its own stream.
+              code: `{ const $outer = $x; let $sent = 0, $isCut = false;
+                ${nest.code.replace('$emit;', () => `${check} $sent++; $rest; if ($flow !== 0) break $label;`)}
+                if ($isCut || $flow === $PAUSE) { $save; $flow = $again($flow, $outer, $sent); $load; }
+                else ${CHECKPOINT} }`,
+              constants: {
+                ...Object.fromEntries(nest.captured.map((value, at) => [`captured${at}x`, value])),
+                again: (flow: Flow, x: unknown, sent: number) => fiber.begin(sendRest(flow, () => mapper(x), sent)),
+              },
+            }
+          : {
+              code: `{ const $inner = $mapper($x);
+                if (${beingList('$inner')} && $inner.length <= $fiber.period) {
+                  let $at = 0;
+                  while ($at < $inner.length && $flow === 0) { let $x = $inner[$at++]; ${check} $rest; }
+                  $fiber.allowance -= $at;
+                  if ($flow === $PAUSE) $flow = $again($inner, $at); else ${CHECKPOINT}
+                } else if ($inner !== null && $inner !== undefined) { $save; $flow = $send($inner); $load; } }`,
+              constants: {
+                mapper,
+                send,
+                again: (inner: unknown, sent: number) => fiber.begin(sendRest(PAUSE, () => inner, sent)),
+              },
+            },
     };
   },
 };

@@ -1,4 +1,5 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
+import { admitting } from '../core/fragment.ts';
 import { kinds } from '../core/kind.ts';
 import type { Operator } from './operator.ts';
 
@@ -9,6 +10,6 @@ export const map: Operator = {
     const { admit } = kinds[to];
     return (x) => down(admit(mapper(x), op));
   },
-  statement: ({ op, to }, call) => `x = ${to}(${call}, '${op}');`,
+  statement: ({ op, to }, fn) => `$x = ${fn}($x); ${admitting(to, op)} $rest;`,
   kernel: ({ to, fn }) => ({ type: 'map', fn, to }),
 };

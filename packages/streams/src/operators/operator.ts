@@ -1,7 +1,8 @@
 import type { KernelStage } from '@fanfold/kernel';
 import type { Role } from '@fanfold/lambdas/startup';
 import type { Batch } from '../core/batch.ts';
-import type { Fiber, Flow, Sink, Steps } from '../core/fiber.ts';
+import type { ChainEnd, Fiber, Flow, Sink } from '../core/fiber.ts';
+import type { Fragment } from '../core/fragment.ts';
 import type { Pipeline, Stage } from '../core/pipeline.ts';
 import type { Terminal } from '../terminals/terminal.ts';
 
@@ -35,14 +36,21 @@ export interface Gate {
   /** Whether it will never pass another element. */
   readonly isClosed: boolean;
   sink(down: Sink): Sink;
+  fragment(): Fragment;
   /** The stage's output, computed by partition from what reaches it. */
   fanOut(upstream: Upstream): Feed;
 }
 
-/** Sends a stream that a lambda gave into `sink`, on this thread, and closes it. Gives STOP only if `sink` did. */
-export type RunInner = (pipeline: Pipeline, sink: Sink, fiber: Fiber) => Steps<Flow>;
+/** Sends a stream that a lambda gave into `end`, on this thread, and closes it. Gives STOP only if `end` did. */
+export type RunInner = (pipeline: Pipeline, end: ChainEnd, fiber: Fiber) => Flow;
 
-/** What a kind of stage means, for each back end. A stateless one has a `sink`, and a stateful one a `gate`. */
+/** A stage that makes any number of elements of each, at work in one chain. */
+export interface Expansion {
+  readonly accept: Sink;
+  fragment(): Fragment;
+}
+
+/** What a kind of stage means, for each back end. It has a `sink` and a `statement`, or `expands`, or a `gate`. */
 export interface Operator {
   /** What its lambda is passed after the element. */
   readonly extraRoles?: readonly Role[];
@@ -50,14 +58,15 @@ export interface Operator {
   readonly isBreaker?: boolean;
   /** Whether one element leaves it for each that enters. */
   readonly isOneToOne?: boolean;
-  /** Whether one element may become any number of them. */
-  readonly expands?: boolean;
   /** Whether it may end the stream before the source ends. */
   readonly mayStop?: boolean;
-  sink?(stage: Stage, down: Sink, fiber: Fiber, runInner: RunInner): Sink;
+  sink?(stage: Stage, down: Sink): Sink;
+  /** The code of its fragment, where `fn` names the lambda. */
+  statement?(stage: Stage, fn: string): string;
+  /** Set where one element may become any number of them. */
+  readonly expands?: (stage: Stage, down: ChainEnd, fiber: Fiber, runInner: RunInner) => Expansion;
+  /** Set where it has state. */
   gate?(stage: Stage): Gate;
-  /** Its line in a fused loop, where `x` is the element and `call` applies the lambda to it. */
-  statement?(stage: Stage, call: string): string;
   /** Its form in a kernel, if it has one. */
   kernel?(stage: Stage): KernelStage | undefined;
 }

@@ -1,4 +1,5 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
+import { admitting } from '../core/fragment.ts';
 import { settled } from '../core/results.ts';
 import type { Operator } from './operator.ts';
 
@@ -11,5 +12,5 @@ export const peek: Operator = {
       return down(x);
     };
   },
-  statement: ({ op }, call) => `settled(${call}, '${op}');`,
+  statement: ({ op }, fn) => `{ const $result = ${fn}($x); ${admitting('object', op, '$result')} } $rest;`,
 };

@@ -1,5 +1,6 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
 import { STOP } from '../core/fiber.ts';
+import { testing } from '../core/fragment.ts';
 import { holds } from '../core/results.ts';
 import type { Operator } from './operator.ts';
 
@@ -16,6 +17,10 @@ export const takeWhile: Operator = {
         return isClosed;
       },
       sink: (down) => (x) => (holds(test(x), stage.op) ? down(x) : STOP),
+      fragment: () => ({
+        code: testing('$test($x)', stage.op, '{ $rest; } else $flow = $STOP;'),
+        constants: { test },
+      }),
       // Each partition stops at its own first failure, and the earliest of those ends the feed.
       fanOut: (upstream) => upstream.through(stage).emit({ onStop: close }),
     };

@@ -7,6 +7,6 @@ export const widen: Operator = {
     if (to === 'object') return down;
     return to === 'long' ? (x) => down(BigInt(x)) : (x) => down(Number(x));
   },
-  statement: ({ to }) => (to === 'object' ? '' : `x = ${to === 'long' ? 'BigInt' : 'Number'}(x);`),
+  statement: ({ to }) => (to === 'object' ? '$rest;' : `$x = ${to === 'long' ? 'BigInt' : 'Number'}($x); $rest;`),
   kernel: ({ to }) => ({ type: 'map', to }),
 };

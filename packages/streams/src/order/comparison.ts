@@ -42,10 +42,14 @@ export function comparisonOf(op: string, kind: KindName, comparator: AnyFunction
   }
   return (a, b) => {
     const order = comparator(a, b);
-    if (typeof order === 'number') return order;
-    if (typeof order === 'bigint') return Number(order);
-    throw new TypeError(
-      `${op}'s comparator gave ${describeValue(settled(order, op))}. Return a number: negative if a comes first, as in a - b.`,
-    );
+    return typeof order === 'number' ? order : orderAsNumber(order, op);
   };
+}
+
+/** What a comparator's result means, where it is no number. */
+export function orderAsNumber(order: unknown, op: string): number {
+  if (typeof order === 'bigint') return Number(order);
+  throw new TypeError(
+    `${op}'s comparator gave ${describeValue(settled(order, op))}. Return a number: negative if a comes first, as in a - b.`,
+  );
 }

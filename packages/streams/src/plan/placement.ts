@@ -37,6 +37,10 @@ export interface Placement {
   readonly terminal: Terminal | undefined;
   /** For each stage, and last for the terminal, its own reason to stay on the calling thread. */
   readonly callerReasons: readonly (CallerReason | undefined)[];
+  /** For each stage, whether its lambda could be run twice, and from a copy, wherever it is placed. */
+  readonly arePlain: readonly boolean[];
+  /** The size of the ordinary typed arrays that each worker would need a copy of. */
+  readonly copiedBytes: number;
   /** Whether what runs on workers could run twice without harm. */
   readonly isPure: boolean;
   readonly hasEffects: boolean;
@@ -58,6 +62,11 @@ const read = (use: LambdaUse): Reading => ({ ...use, lambda: readLambda(use.fn, 
 const arePure = (readings: readonly Reading[]): boolean => readings.every(({ lambda }) => lambda.isPure);
 
 const returnsLazy = ({ lambda }: Reading): boolean => lambda.returnsLazy;
+
+function unsharedBytes(lambdas: readonly Lambda[]): number {
+  const buffers = new Set(lambdas.flatMap(({ reads }) => [...reads.views.keys()]));
+  return [...buffers].reduce((bytes, buffer) => bytes + (buffer instanceof ArrayBuffer ? buffer.byteLength : 0), 0);
+}
 
 function writesState({ writes }: Lambda): boolean {
   return writes.anything || writes.elements || writes.variables.size > 0 || writes.objects.size > 0;
@@ -120,6 +129,7 @@ export function place(phase: Phase, far?: FarExecutor, accumulator?: Accumulator
     }
     return undefined;
   });
+  const arePlain = steps.map((readings, at) => !callerReasons[at] && arePure(readings));
   const keepOnCaller = (at: number, objection: Objection | undefined): void => {
     callerReasons[at] ??= objection && { ...objection, op: ops[at] };
   };
@@ -169,6 +179,8 @@ export function place(phase: Phase, far?: FarExecutor, accumulator?: Accumulator
     cut,
     terminal: held < 0 ? (split as Terminal) : undefined,
     callerReasons,
+    arePlain,
+    copiedBytes: unsharedBytes(moving),
     isPure: moving.every(({ isPure }) => isPure),
     hasEffects: moving.some(({ hasEffects }) => hasEffects),
     mayHang: moving.some(({ hasLoop }) => hasLoop),

@@ -1,12 +1,9 @@
 import { type Batch, type Cells, rangeBatch } from '../core/batch.ts';
-import { kinds } from '../core/kind.ts';
 import type { Source } from '../core/pipeline.ts';
 import type { ReadContext, Reader } from '../core/reader.ts';
-import { holds } from '../core/results.ts';
 import { fieldNames } from '../core/schema.ts';
 import { AsyncReader } from './async-reader.ts';
-import { END, oneByOne } from './one-by-one.ts';
-import { claim } from './one-shot.ts';
+import { readGenerate, readIterable, readIterate } from './one-by-one.ts';
 
 const LONGEST_RANGE = 2n ** 52n;
 
@@ -40,27 +37,6 @@ function readVastRange(start: bigint, end: bigint): Reader {
   };
 }
 
-function readIterable(iterable: Iterable<unknown>): Reader {
-  const iterator = iterable[Symbol.iterator]();
-  claim(iterator);
-  return oneByOne(
-    () => {
-      const step = iterator.next();
-      return step.done ? END : step.value;
-    },
-    () => iterator.return?.(),
-  );
-}
-
-function readIterate({ kind, seed, hasNext, next }: Source & { type: 'iterate' }): Reader {
-  const { admit } = kinds[kind];
-  let current: unknown = END;
-  return oneByOne(() => {
-    current = admit(current === END ? seed : next(current), 'iterate');
-    return !hasNext || holds(hasNext(current), 'iterate') ? current : END;
-  });
-}
-
 export function openSource(source: Exclude<Source, { type: 'concat' }>, context: ReadContext): Reader {
   switch (source.type) {
     case 'array':
@@ -70,15 +46,13 @@ export function openSource(source: Exclude<Source, { type: 'concat' }>, context:
     case 'vastRange':
       return readVastRange(source.first, source.end);
     case 'iterable':
-      return readIterable(source.iterable);
+      return readIterable(source.kind, source.iterable);
     case 'asyncIterable':
       return new AsyncReader(source.iterable, source.kind);
     case 'iterate':
       return readIterate(source);
-    case 'generate': {
-      const { supplier } = source;
-      return oneByOne(() => kinds[source.kind].admit(supplier(), 'generate'));
-    }
+    case 'generate':
+      return readGenerate(source.kind, source.supplier);
     case 'external':
       return source.open(context, fieldNames(source.schema ?? []));
   }

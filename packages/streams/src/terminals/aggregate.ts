@@ -12,6 +12,7 @@ import { definitionOf } from '../aggregates/states/state.ts';
 import type { Batch } from '../core/batch.ts';
 import type { CollectorSpec, GroupingSpec } from '../core/collector-spec.ts';
 import { type Fiber, type Flow, GO, type Steps } from '../core/fiber.ts';
+import type { Fragment } from '../core/fragment.ts';
 import { type KindName, kinds } from '../core/kind.ts';
 import type { LambdaUse } from '../core/pipeline.ts';
 import {
@@ -47,6 +48,7 @@ function onWorker(plan: AggregationPlan, havePositions: boolean, board: TotalsBo
   let engine: EngineParts = {};
   return {
     accept: aggregator.accept,
+    fragment: () => aggregator.fragment(),
     equip(parts) {
       engine = parts;
     },
@@ -82,6 +84,10 @@ class OnCaller implements Accumulator {
     this.#aggregator = new Aggregator(plan, 'caller', false);
     this.accept = this.#aggregator.accept;
     if (plan.onlyCounts) this.acceptCount = (count) => this.#aggregator.acceptCount(count);
+  }
+
+  fragment(): Fragment | undefined {
+    return this.#aggregator.fragment();
   }
 
   equip({ mergeGroups }: EngineParts): void {

@@ -1,5 +1,6 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
 import { GO, STOP } from '../core/fiber.ts';
+import { testing } from '../core/fragment.ts';
 import { kinds } from '../core/kind.ts';
 import type { LambdaUse } from '../core/pipeline.ts';
 import { holds } from '../core/results.ts';
@@ -48,6 +49,7 @@ export const match = defineTerminal('match', ({ op, kind, test }: MatchArgs) => 
       };
       return {
         accept: (x) => (holds(test(x), op) === witness ? found() : GO),
+        fragment: () => ({ code: testing('$test($x)', op, '$flow = $found();', witness), constants: { test, found } }),
         acceptBatch: found,
         take: () => isFound,
         merge: (partial: boolean) => (partial ? found() : GO),

@@ -1,5 +1,6 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
 import { GO } from '../core/fiber.ts';
+import { beingThenable } from '../core/fragment.ts';
 import { kinds } from '../core/kind.ts';
 import type { LambdaUse } from '../core/pipeline.ts';
 import { isThenable } from '../core/results.ts';
@@ -28,6 +29,10 @@ export const forEach: (args: ForEachArgs) => Terminal = defineTerminal('forEach'
       },
       // The kernel has run the action itself.
       acceptBatch: () => GO,
+      fragment: () => ({
+        code: `{ const $result = $action($x); if (${beingThenable('$result')}) $flow = $fiber.pauseFor($result); }`,
+        constants: { action },
+      }),
       finish: () => undefined,
     }),
   };

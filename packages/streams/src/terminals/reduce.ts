@@ -1,7 +1,8 @@
 import { type AnyFunction, isPlainData } from '@fanfold/lambdas/startup';
 import { GO } from '../core/fiber.ts';
 import { kinds } from '../core/kind.ts';
-import { foldStep, settled } from '../core/results.ts';
+import { settled } from '../core/results.ts';
+import { LeftFold, NOTHING } from './left-fold.ts';
 import { combine, type ReducedPart, splitReduce } from './split-reduce.ts';
 import { defineTerminal, REFUSED, type SplitContext, type Terminal, type TerminalArgs } from './terminal.ts';
 
@@ -45,22 +46,19 @@ export const reduce = defineTerminal('reduce', (args: ReduceArgs) => {
     lambdas: () => [{ fn: reducer, roles: ['element', kinds[kind].role], isOrderedFold: true }],
     split: (context) => splitOf(args, context),
     start() {
-      let hasAcc = seed.length > 0;
-      let acc = seed[0];
+      const fold = new LeftFold(op, reducer, seed.length > 0 ? seed[0] : NOTHING);
       return {
-        accept(x) {
-          acc = hasAcc ? settled(foldStep(op, reducer, acc, x), op) : x;
-          hasAcc = true;
-          return GO;
-        },
+        accept: fold.accept,
+        fragment: fold.fragment,
         merge({ operator, count, value, magnitude }: ReducedPart) {
+          const { acc } = fold;
           if (count === 0) return GO;
-          if (!hasAcc || typeof acc !== typeof value || magnitude === Infinity) return REFUSED;
+          if (typeof acc !== typeof value || magnitude === Infinity) return REFUSED;
           if (operator === '+' && typeof acc === 'number' && !addsExactly(acc, magnitude)) return REFUSED;
-          acc = combine(operator, acc as number, value);
+          fold.acc = combine(operator, acc as number, value);
           return GO;
         },
-        finish: () => acc,
+        finish: () => (fold.acc === NOTHING ? undefined : fold.acc),
       };
     },
   };
@@ -85,27 +83,23 @@ export const combinedReduce: (args: CombinedArgs) => Terminal = defineTerminal(
           ? combinedReduce({ ...args, combiner: undefined })
           : 'starts from an identity that a copy would alter; use plain data, or collect() with a supplier',
       start() {
-        let isEmpty = true;
-        let acc = identity;
+        const fold = new LeftFold(op, accumulator, identity);
         return {
-          accept(x) {
-            acc = settled(foldStep(op, accumulator, acc, x), op);
-            isEmpty = false;
-            return GO;
-          },
+          accept: fold.accept,
+          fragment: fold.fragment,
           take() {
-            const partial = isEmpty ? [] : [acc];
-            acc = identity;
-            isEmpty = true;
+            const partial = fold.isEmpty ? [] : [fold.acc];
+            fold.acc = identity;
+            fold.isEmpty = true;
             return partial;
           },
           merge(partial: unknown[]) {
             if (partial.length === 0) return GO;
-            acc = isEmpty ? partial[0] : settled(combiner?.(acc, partial[0]), op);
-            isEmpty = false;
+            fold.acc = fold.isEmpty ? partial[0] : settled(combiner?.(fold.acc, partial[0]), op);
+            fold.isEmpty = false;
             return GO;
           },
-          finish: () => acc,
+          finish: () => fold.acc,
         };
       },
     };

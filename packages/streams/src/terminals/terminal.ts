@@ -6,7 +6,8 @@ import type { TableData } from '../aggregates/table-data.ts';
 import type { TotalsCache } from '../aggregates/totals-cache.ts';
 import type { Batch } from '../core/batch.ts';
 import type { Column } from '../core/column.ts';
-import type { ChainEnd, Fiber, Flow, Sink, Steps } from '../core/fiber.ts';
+import { type ChainEnd, calling, type Fiber, type Flow, type Sink, type Steps } from '../core/fiber.ts';
+import type { Fragment } from '../core/fragment.ts';
 import type { KindName, Values } from '../core/kind.ts';
 import type { LambdaUse } from '../core/pipeline.ts';
 import type { keySignOf } from './comparator-shape.ts';
@@ -42,6 +43,8 @@ export interface Accumulator<Result = unknown> {
   conclude?(): Steps<void>;
   finish(): Result;
 
+  /** Does what `accept` does, in a generated loop. It is worth having where that calls a lambda or keeps a number. */
+  fragment?(): Fragment | undefined;
   /** Is given parts of the engine, which a terminal must load without. */
   equip?(parts: EngineParts): void;
   /** Takes the totals that the terminal's kernel output asks for. */
@@ -153,8 +156,10 @@ export function reviveTerminal({ name, args }: Pick<Terminal, 'name' | 'args'>):
 export const mergesInAnyOrder = ({ isCommutative, isResident }: Terminal): boolean =>
   Boolean(isCommutative || isResident);
 
-export function endOf({ name, args }: Terminal, { accept, acceptRows }: Accumulator): ChainEnd {
-  return { accept, acceptRows, key: `${name} ${args.op} ${args.kind}` };
+export function endOf({ name, args }: Terminal, accumulator: Accumulator): ChainEnd {
+  const { accept, acceptRows } = accumulator;
+  const fragments = () => [accumulator.fragment?.() ?? calling(accept, `${name} ${args.op} ${args.kind}`)];
+  return { accept, acceptRows, fragments };
 }
 
 /** The kernel ending that writes out numbers as they are. Objects reach a terminal through `accept` or `acceptRows`. */

@@ -3,6 +3,7 @@
 import type { AnyFunction } from '@fanfold/lambdas/startup';
 import { describeValue } from '@fanfold/workers/internal';
 import { append } from '../../containers/room.ts';
+import { beingThenable } from '../../core/fragment.ts';
 import { foldStep, settled } from '../../core/results.ts';
 import type { StateSpec } from '../description.ts';
 import { defineFold } from './folds.ts';
@@ -49,6 +50,10 @@ export const CUSTOM = defineFold(
       add(container, element) {
         settled(accumulator(container, element), op);
         return container;
+      },
+      inline: {
+        code: `const $result = $accumulator($held, $first); if (${beingThenable('$result')}) $object($result, $op);`,
+        constants: { accumulator, op },
       },
       combine(container, later) {
         const combined = settled(localOf(spec)?.(container, later), op);

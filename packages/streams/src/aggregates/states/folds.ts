@@ -4,13 +4,23 @@ import { append } from '../../containers/room.ts';
 import type { StateSpec } from '../description.ts';
 import { elementOf } from '../vector.ts';
 import { Log, type LogData } from './log.ts';
-import { defineState, noteFailure, type Rows, type State, type StateContext, type StateDefinition } from './state.ts';
+import {
+  defineState,
+  type InlineAdd,
+  noteFailure,
+  type Rows,
+  type State,
+  type StateContext,
+  type StateDefinition,
+} from './state.ts';
 
 /** A left fold over one group's values. It keeps nothing itself, so that one serves every group. */
 // biome-ignore lint/suspicious/noExplicitAny: each fold knows what it holds, and the state only passes that on
 export interface Fold<Held = any> {
   create(): Held;
   add(held: Held, first: unknown, second: unknown): Held;
+  /** The same as code, in which the engine can inline the user's functions. */
+  readonly inline?: InlineAdd;
   /** Where it is given, workers fold their own parts. Otherwise they log the values for the calling thread. */
   combine?(held: Held, later: Held): Held;
   finish?(held: Held): unknown;
@@ -30,7 +40,7 @@ function warm(held: readonly unknown[], ids: Int32Array, start: number, end: num
 
 export class Folds implements State<Data> {
   readonly holdsObjects = true;
-  readonly #held: unknown[] = [];
+  readonly held: unknown[] = [];
   /** Only keeps the reads that warm the cache from being optimised away. */
   warmed = 0;
 
@@ -39,14 +49,18 @@ export class Folds implements State<Data> {
     readonly context: StateContext,
   ) {}
 
+  get inline(): InlineAdd {
+    return this.fold.inline ?? { code: '$held = $add($held, $first, $second);', constants: { add: this.fold.add } };
+  }
+
   reserve(groups: number): void {
-    while (this.#held.length < groups) append(this.context.allocator.op, this.#held, this.fold.create());
+    while (this.held.length < groups) append(this.context.allocator.op, this.held, this.fold.create());
   }
 
   add(id: number, first: unknown, second: unknown): void {
-    const held = this.#held[id];
+    const held = this.held[id];
     const next = this.fold.add(held, first, second);
-    if (!Object.is(next, held)) this.#held[id] = next;
+    if (!Object.is(next, held)) this.held[id] = next;
   }
 
   update({ count, ids, values: [first, second], places }: Rows): void {
@@ -54,7 +68,7 @@ export class Folds implements State<Data> {
     try {
       while (row < count) {
         const end = Math.min(count, row + LOOK_AHEAD);
-        if (this.#held.length > CACHED_GROUPS) this.warmed = warm(this.#held, ids, row, end);
+        if (this.held.length > CACHED_GROUPS) this.warmed = warm(this.held, ids, row, end);
         for (; row < end; row++) this.add(ids[row], elementOf(first, row), second && elementOf(second, row));
       }
     } catch (error) {
@@ -63,7 +77,7 @@ export class Folds implements State<Data> {
   }
 
   take(): Data {
-    return { held: this.#held };
+    return { held: this.held };
   }
 
   entriesOf(data: Data): number {
@@ -76,12 +90,12 @@ export class Folds implements State<Data> {
       return;
     }
     for (let from = start; from < end; from++) {
-      this.#held[targets[from]] = this.fold.combine?.(this.#held[targets[from]], data.held[from]);
+      this.held[targets[from]] = this.fold.combine?.(this.held[targets[from]], data.held[from]);
     }
   }
 
   get(id: number): unknown {
-    return this.fold.finish ? this.fold.finish(this.#held[id]) : this.#held[id];
+    return this.fold.finish ? this.fold.finish(this.held[id]) : this.held[id];
   }
 
   /** A log is in order within each group, but not always across them, so an error does not end the replay. */

@@ -3,7 +3,7 @@
 // and one that throws would name its own best. So workers only drop the elements that cannot matter, and the calling
 // thread runs the loop over the rest.
 
-import { type Comparison, comparisonOf } from '../../order/comparison.ts';
+import { type Comparison, comparisonOf, orderAsNumber } from '../../order/comparison.ts';
 import { Cells } from '../cells.ts';
 import type { StateSpec } from '../description.ts';
 import { doublesOf, elementOf } from '../vector.ts';
@@ -111,10 +111,20 @@ class Shortlist extends Log {
 export const BEST = defineFold(
   'best',
   (spec) => {
-    const order = orderOf(spec);
+    const [order, comparator] = [orderOf(spec), spec.lambdas?.[0]];
     return {
       create: () => NOTHING,
       add: (best, element) => (best === NOTHING || order(best, element) < 0 ? element : best),
+      ...(comparator && {
+        inline: {
+          code: `if ($held === $nothing) $held = $first;
+            else {
+              const $order = $comparator($held, $first);
+              if ((typeof $order === 'number' ? $order : $asNumber($order, $op)) ${spec.settings === 1 ? '<' : '>'} 0) $held = $first;
+            }`,
+          constants: { comparator, nothing: NOTHING, asNumber: orderAsNumber, op: spec.op },
+        },
+      }),
       finish: (best) => (best === NOTHING ? undefined : best),
     };
   },

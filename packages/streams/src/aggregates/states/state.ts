@@ -3,6 +3,7 @@
 import type { GroupTotals, TotalField } from '@fanfold/kernel';
 import type { Allocator } from '../../containers/allocator.ts';
 import type { Steps } from '../../core/fiber.ts';
+import type { Fragment } from '../../core/fragment.ts';
 import type { LambdaUse } from '../../core/pipeline.ts';
 import type { StateSpec } from '../description.ts';
 import type { Vector, VectorType } from '../vector.ts';
@@ -36,12 +37,17 @@ export function noteFailure(context: StateContext, tick: number, error: unknown)
   if (tick < (context.failure?.tick ?? Infinity)) context.failure = { tick, error };
 }
 
+/** A statement that updates `$held` from `$first` and `$second`. See `Fragment`. */
+export type InlineAdd = Required<Pick<Fragment, 'code' | 'constants'>>;
+
 export interface State<Data = unknown> {
   /** Makes room for ids below `groups`. */
   reserve(groups: number): void;
   update(rows: Rows): void;
   /** Takes one element at once, in a state that calls the user's code or keeps the user's objects. */
   add?(id: number, first: unknown, second: unknown): void;
+  /** Stands for `add` in a generated loop, where the state has an array `held` with a value for each group. */
+  readonly inline?: InlineAdd | undefined;
   /** Takes what WebAssembly has totalled, of values of the given type. */
   addTotals?(totals: GroupTotals, type: VectorType): void;
   /** Its contents as data that can travel. It is not used again. */

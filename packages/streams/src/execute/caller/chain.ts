@@ -1,20 +1,25 @@
 import { type Batch, isRange, plainValues, shapeOf, sliceBatch } from '../../core/batch.ts';
-import { type ChainEnd, type Fiber, type Flow, GO, type Sink } from '../../core/fiber.ts';
+import { type ChainEnd, calling, type Fiber, type Flow, GO, type Sink } from '../../core/fiber.ts';
+import { admitting, type Fragment } from '../../core/fragment.ts';
 import { type KindName, kinds, trusts } from '../../core/kind.ts';
 import type { Stage } from '../../core/pipeline.ts';
+import { END, type Producer } from '../../core/reader.ts';
 import { type ElementReader, elementReader } from '../../core/rows.ts';
 import { operatorOf } from '../../operators/index.ts';
-import type { Gate } from '../../operators/operator.ts';
+import type { Expansion, Gate } from '../../operators/operator.ts';
+import { LEAST_FUSED } from '../sizing.ts';
 import { fusedLoop, type Loop, type LoopState } from './fused-loop.ts';
 import { innerRunner } from './inner.ts';
 import type { Walkable } from './walk.ts';
 
-/** Fewer elements than this do not repay even the look-up of a fused loop. */
-const FUSE_FROM = 256;
+/** V8 will not optimise a function that is much longer. */
+const MOST_FUSED_STAGES = 64;
+/** A fused loop's totals stay exact for twice this many elements. */
+const MOST_AT_ONCE = 2 ** 20;
 
 const runInner = innerRunner((kind, stages, end, fiber) => new Chain(kind, stages, end, fiber));
 
-/** Stages linked into one sink, with the loop that feeds it from a batch. This is the JavaScript tier. */
+/** Stages linked into one sink, with the loop that feeds it from a source. This is the JavaScript tier. */
 export class Chain implements LoopState, Walkable {
   /** Where the last `run` stopped. */
   position = 0;
@@ -27,7 +32,8 @@ export class Chain implements LoopState, Walkable {
   readonly gates: readonly (Gate | undefined)[];
   /** What takes the elements that enter each stage, and last the end. */
   private readonly sinks: Sink[];
-  private batch: Batch | undefined;
+  private expansions: Expansion[] | undefined;
+  private input: Batch | Producer | undefined;
   private shape = '';
   private isTrusted = false;
   private loop: Loop | undefined;
@@ -51,7 +57,7 @@ export class Chain implements LoopState, Walkable {
     this.sinks[stages.length] = sink;
     for (let index = stages.length - 1; index >= 0; index--) {
       const stage = stages[index];
-      sink = gates[index]?.sink(sink) ?? (operatorOf(stage).sink?.(stage, sink, fiber, runInner) as Sink);
+      sink = gates[index]?.sink(sink) ?? operatorOf(stage).sink?.(stage, sink) ?? this.expand(index).accept;
       this.sinks[index] = sink;
     }
   }
@@ -66,21 +72,21 @@ export class Chain implements LoopState, Walkable {
     return this.stages.length === 0;
   }
 
-  /** The stages from `index` on, in their present state. */
-  tail(index: number): Chain {
-    const kind = this.stages[index - 1]?.to ?? this.kind;
-    return new Chain(kind, this.stages.slice(index), this.end, this.fiber, this.gates.slice(index));
+  /** The stages from `index` on, in their present state. `stages` may give them in another form. */
+  tail(index: number, stages = this.stages): Chain {
+    const kind = stages[index - 1]?.to ?? this.kind;
+    return new Chain(kind, stages.slice(index), this.end, this.fiber, this.gates.slice(index));
   }
 
-  /** Sends the elements from `start` up to `end`, until one gives a flow other than GO. */
+  /** Sends the elements from `start` up to `end`, or the first of them, until one gives a flow other than GO. */
   run(batch: Batch, start: number, end: number): Flow {
     if (this.end.acceptRows && this.isBare && !isRange(batch) && !Array.isArray(plainValues(batch))) {
       this.position = end;
       return this.end.acceptRows(sliceBatch(batch, start, end));
     }
-    if (batch !== this.batch) this.meet(batch);
+    if (batch !== this.input) this.meet(batch);
     else if (!this.loop) this.tryFusing(end - start);
-    if (this.loop) return this.loop(batch, start, end, this);
+    if (this.loop) return this.loop(batch, start, Math.min(end, start + MOST_AT_ONCE), this);
     const [sink] = this.sinks;
     const { admit } = kinds[this.kind];
     const values = plainValues(batch);
@@ -96,8 +102,45 @@ export class Chain implements LoopState, Walkable {
     return GO;
   }
 
+  /** Does the same for up to `count` elements that are yet to be made. */
+  runMade(producer: Producer, count: number): Flow {
+    if (producer !== this.input) [this.input, this.shape, this.loop] = [producer, 'made', undefined];
+    if (!this.loop) this.tryFusing(count);
+    if (this.loop) return this.loop(undefined, 0, count, this);
+    const [sink] = this.sinks;
+    let flow = GO;
+    for (this.position = 0; this.position < count && flow === GO; this.position++) {
+      const value = producer.next();
+      if (value === END) break;
+      flow = sink(this.kind === 'object' ? value : kinds[this.kind].admit(value, 'from'));
+    }
+    return flow;
+  }
+
+  /** The fragments of the stages from `start` on, and of the end. */
+  fragments(start = 0): Fragment[] {
+    const { stages, gates, expansions, sinks } = this;
+    const end = Math.min(stages.length, start + MOST_FUSED_STAGES);
+    const fragments: Fragment[] = [];
+    for (let index = start; index < end; index++) {
+      const stage = stages[index];
+      const code = operatorOf(stage).statement?.(stage, '$fn');
+      const own = (gates[index] ?? expansions?.[index]) as Gate | Expansion;
+      fragments.push(code ? { code, constants: { fn: stage.fn } } : own.fragment());
+    }
+    return fragments.concat(end < stages.length ? [calling(sinks[end], stages[end].op)] : this.end.fragments());
+  }
+
+  private expand(index: number): Expansion {
+    const stage = this.stages[index];
+    const down = { accept: this.sinks[index + 1], fragments: () => this.fragments(index + 1) };
+    this.expansions ??= [];
+    this.expansions[index] = operatorOf(stage).expands?.(stage, down, this.fiber, runInner) as Expansion;
+    return this.expansions[index];
+  }
+
   private meet(batch: Batch): void {
-    this.batch = batch;
+    this.input = batch;
     this.read = plainValues(batch) ? undefined : elementReader(batch);
     const shape = this.read && !isRange(batch) ? 'columns' : shapeOf(batch);
     if (shape !== this.shape) {
@@ -110,9 +153,20 @@ export class Chain implements LoopState, Walkable {
 
   private tryFusing(elements: number): void {
     this.unfused += elements;
-    if (this.unfused < FUSE_FROM) return;
-    const { shape, kind, stages, sinks, isTrusted } = this;
-    this.loop = fusedLoop({ shape, kind, isTrusted, stages, sinks, endKey: this.end.key }, this.unfused);
+    if (this.unfused < LEAST_FUSED.toLookUp) return;
+    this.loop = fusedLoop([this.sourceFragment(), ...this.fragments()], this.unfused);
     this.unfused = 0;
+  }
+
+  private sourceFragment(): Fragment {
+    const { shape, kind } = this;
+    if (shape === 'made') return (this.input as Producer).fragment();
+    if (shape === 'range') {
+      const code = `let $x = ${kind === 'long' ? '$first + BigInt($i)' : '$first + $i'}; $rest;`;
+      return { code, locals: { first: '$batch.first' } };
+    }
+    const rest = `${this.isTrusted ? '' : admitting(kind, 'from')} $rest;`;
+    if (shape === 'columns') return { code: `let $x = $read($i); ${rest}`, locals: { read: '$chain.read' } };
+    return { code: `let $x = $values[$i]; ${rest}`, locals: { values: '$batch.columns[0].values' }, key: shape };
   }
 }

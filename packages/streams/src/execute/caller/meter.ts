@@ -12,6 +12,8 @@ const TELLING_MS = LOOP_STRIDE_MS / 4;
  */
 const stridesToBelieve = (ms: number): number => (ms >= 250 ? 1 : ms >= 25 ? 2 : 5);
 
+const WARM_ELEMENTS = 2;
+
 /** Paces the calling thread's loop by the clock, and so learns what an element costs. */
 export class Meter implements Pace {
   allowance = 1;
@@ -40,6 +42,16 @@ export class Meter implements Pace {
 
   restart(): void {
     this.strideStart = clockMs() - this.run.waitedMs;
+  }
+
+  /** Whether the first elements, which also pay for compiling, lie behind it. */
+  get isWarm(): boolean {
+    return this.elements >= WARM_ELEMENTS;
+  }
+
+  /** Drops what it has learnt, now that the loop runs other code. */
+  forget(): void {
+    [this.tellingStrides, this.isSettled, this.lastElementMs] = [0, false, Infinity];
   }
 
   spend(elements: number): boolean {

@@ -1,6 +1,6 @@
 import { type Batch, fetched, isFar, NO_ELEMENTS } from '../../core/batch.ts';
 import { type Fiber, type Flow, GO, PAUSE, type Pace, STOP, type Steps } from '../../core/fiber.ts';
-import type { Reader } from '../../core/reader.ts';
+import type { Producer, Reader } from '../../core/reader.ts';
 
 /** What the loops here need of a `Chain`. */
 export interface Walkable {
@@ -8,6 +8,7 @@ export interface Walkable {
   /** Where the last `run` stopped. */
   readonly position: number;
   run(batch: Batch, start: number, end: number): Flow;
+  runMade(producer: Producer, count: number): Flow;
 }
 
 /** A reader, and how far the batch that it last gave has been used. */
@@ -35,18 +36,26 @@ export function* walk(cursor: Cursor, chain: Walkable, pace: Pace, shouldLeave?:
   pace.restart?.();
   for (;;) {
     const { batch, position } = cursor;
-    if (position >= batch.length) {
+    const { producer } = cursor.reader;
+    let flow: Flow;
+    let sent: number;
+    if (position < batch.length) {
+      flow = chain.run(batch, position, Math.min(batch.length, position + pace.allowance));
+      cursor.position = chain.position;
+      sent = chain.position - position;
+    } else if (producer?.isOpen) {
+      flow = chain.runMade(producer, pace.allowance);
+      sent = chain.position;
+    } else {
       let next = cursor.reader.read(1);
       if (next instanceof Promise) next = (yield next) as Batch | undefined;
       if (!next) return true;
       cursor.hold(isFar(next) ? ((yield fetched(next)) as Batch) : next);
       continue;
     }
-    let flow = chain.run(batch, position, Math.min(batch.length, position + pace.allowance));
-    cursor.position = chain.position;
     if (flow & PAUSE) flow = yield* chain.fiber.resume(flow);
     if (flow & STOP) return true;
-    if (pace.spend(cursor.position - position)) {
+    if (pace.spend(sent)) {
       if (shouldLeave?.()) return false;
       yield;
       pace.restart?.();

@@ -6,12 +6,19 @@ import { mergesInAnyOrder } from '../../terminals/terminal.ts';
 import { backlogOf, nextLoadLength } from '../sizing.ts';
 import { BatchProgress, type Delivery } from './batch-progress.ts';
 import type { Backend, JobConnection, JobSpec, MorselRequest, Reply, ResidentResult } from './connection.ts';
+import { ListConnection, type ListWindow } from './list-connection.ts';
 
 /** A call that has not returned after this long may have met an endless loop. */
 const OVERDUE_MS = 1000;
 
 /** Runs one segment over a feed of batches on a backend, and gives the results back in encounter order. */
 export class Job {
+  /** Whether its feed may give plain arrays of numbers, unchecked. */
+  readonly takesLists: boolean;
+  /** The time that its threads have spent on elements. */
+  workedMs = 0;
+  /** The elements that they have run. */
+  done = 0;
   readonly #spec: JobSpec;
   readonly #backend: Backend;
   readonly #connection: JobConnection;
@@ -37,7 +44,9 @@ export class Job {
   constructor(backend: Backend, spec: JobSpec, onDone?: (elements: number) => void) {
     this.#spec = spec;
     this.#backend = backend;
-    this.#connection = backend.connect(spec);
+    const { kind } = spec.segment;
+    this.takesLists = kind !== 'object' && canShareMemory && Boolean(backend.isPool || backend.isInline);
+    this.#connection = this.takesLists ? new ListConnection(backend.connect(spec), kind) : backend.connect(spec);
     this.#onDone = onDone;
   }
 
@@ -198,7 +207,7 @@ export class Job {
     try {
       const { done, value } = await (this.#feed as Feed).next();
       if (done) this.#feedEnd = {};
-      else [this.#batch, this.#position] = [value, 0];
+      else [this.#batch, this.#position] = [value, (value as ListWindow).start ?? 0];
     } catch (error) {
       this.#feedEnd = { error };
     }
@@ -232,7 +241,10 @@ export class Job {
     this.#suggested = nextLoadLength(this.#suggested, elementMs);
     // A morsel that stopped or threw has not run to its end.
     const whole = results.filter(({ outcome }) => outcome !== 'stop' && outcome !== 'error');
-    this.#onDone?.(whole.reduce((total, { start, end }) => total + end - start, 0));
+    const done = whole.reduce((total, { start, end }) => total + end - start, 0);
+    this.done += done;
+    this.workedMs += done * elementMs;
+    this.#onDone?.(done);
   }
 
   #moveOn(): void {

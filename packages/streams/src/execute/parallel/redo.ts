@@ -2,7 +2,7 @@
 
 import { ElementBuffer } from '../../containers/element-buffer.ts';
 import { type Batch, batchOf } from '../../core/batch.ts';
-import { drive, Fiber, type Flow, GO, STOP } from '../../core/fiber.ts';
+import { drive, endAt, Fiber, type Flow, GO, STOP } from '../../core/fiber.ts';
 import type { Segment } from '../../plan/tiers.ts';
 import { endOf } from '../../terminals/terminal.ts';
 import { Chain } from '../caller/chain.ts';
@@ -25,7 +25,7 @@ export async function* emitHere(
     return GO;
   };
   const fiber = new Fiber();
-  const chain = new Chain(segment.kind, segment.stages, { accept, key: 'redo' }, fiber);
+  const chain = new Chain(segment.kind, segment.stages, endAt(accept, 'redo'), fiber);
   const steps = walkBatch(batch, 0, batch.length, chain, fiber);
   let advance = () => steps.next();
   try {

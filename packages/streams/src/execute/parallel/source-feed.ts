@@ -8,15 +8,26 @@ import type { Run } from '../caller/run.ts';
 import type { Cursor } from '../caller/walk.ts';
 import { MOST_OBJECTS, nextReadLength } from '../sizing.ts';
 import { admitted } from './admitted.ts';
+import { listWindow } from './list-connection.ts';
+import type { Progress, Race } from './race.ts';
 
 /** Why the workers cannot be given the next element: it is more than plain data, or its source may yet change it. */
 export type Blockage = 'element' | 'source';
+
+interface Consumer extends Progress {
+  readonly keeper: Keeper | undefined;
+  readonly takesLists: boolean;
+}
 
 /** Reads a source ahead for the workers. What it cannot give them it leaves in the cursor, for the plain loop. */
 export class SourceFeed {
   blockage: Blockage | undefined;
   /** The job that takes its batches, where no stateful stage comes first. */
-  consumer: { readonly keeper: Keeper | undefined } | undefined;
+  consumer: Consumer | undefined;
+  /** Set where fanning out may lose to the plain loop, which then takes over again. */
+  race: Race | undefined;
+  /** Whether it has. */
+  hasLost = false;
   readonly #cursor: Cursor;
   readonly #kind: KindName;
   readonly #placement: Placement | undefined;
@@ -43,13 +54,16 @@ export class SourceFeed {
     const cursor = this.#cursor;
     while (this.#demand > 0 && !this.blockage && (await this.#fill())) {
       const { batch, position } = cursor;
-      let end = Math.min(batch.length, position + this.#demand);
+      this.hasLost = Boolean(this.consumer && this.race?.isLost(this.consumer));
+      if (this.hasLost) return;
+      let end = Math.min(batch.length, position + Math.min(this.#demand, this.race?.lap ?? Infinity));
       if (this.#kind === 'object' && this.#placement) end = this.#travellersEnd(batch, position, end, this.#placement);
       this.#demand -= end - position;
       cursor.position = end;
       if (end === position) continue;
       const values = this.#kind === 'object' ? undefined : plainValues(batch);
       if (!Array.isArray(values)) yield sliceBatch(batch, position, end);
+      else if (this.consumer?.takesLists) yield listWindow(values, position, end);
       else yield* admitted(this.#kind, end < values.length ? values.slice(0, end) : values, position);
     }
   }

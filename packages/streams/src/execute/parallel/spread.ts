@@ -1,13 +1,16 @@
-import { withClosureCache } from '@fanfold/lambdas/internal';
+import { withClosureCache, withScanLimit } from '@fanfold/lambdas/internal';
+import { clockMs } from '@fanfold/workers/internal';
 import { closing, type Flow, GO, type Steps } from '../../core/fiber.ts';
 import { type Coverage, coverageOf, hasObjectStream, isKernelWork, type Planned } from '../../plan/coverage.ts';
 import { farExecutorOf } from '../../plan/far-executor.ts';
+import { nested } from '../../plan/nest.ts';
+import type { Phase } from '../../plan/phases.ts';
 import { type Placement, place } from '../../plan/placement.ts';
-import { demandOf } from '../../plan/size.ts';
+import { demandOf, sourceSize } from '../../plan/size.ts';
 import { elementReason, strictError } from '../../plan/strict.ts';
 import { isInMemory, isStored, shapeOfSource } from '../../sources/source.ts';
 import { workersOf } from '../executor.ts';
-import type { Payoff } from '../payoff.ts';
+import type { Occasion, Payoff } from '../payoff.ts';
 import type { PhaseRun } from '../phase-state.ts';
 import { warnIfLong } from '../warning.ts';
 import type { Backend, FarBackends } from './connection.ts';
@@ -16,6 +19,7 @@ import { drain, mergePartials } from './gather.ts';
 import { inlineBackend } from './inline-connection.ts';
 import { PendingSegment } from './pending-segment.ts';
 import { poolBackend } from './pool-connection.ts';
+import { Race } from './race.ts';
 import { SourceFeed } from './source-feed.ts';
 
 function hasWorkFor({ phase: { source, stages }, accumulator }: PhaseRun, { cut, terminal }: Placement): boolean {
@@ -45,17 +49,24 @@ function finish(state: PhaseRun, root: PendingSegment, { cut, terminal: split }:
   return drain(pending, rest, demandOf(phase.stages.slice(cut), phase.terminal.demand));
 }
 
-/** Gives false if the source came to elements that the workers cannot have. */
+/** Gives false if the source came to elements that the workers cannot have, or they lost to the plain loop. */
 function* outcomeOf(work: Steps<Flow>, feed: SourceFeed, state: PhaseRun, placement: Placement): Steps<boolean> {
   const { phase, run, chain, meter } = state;
-  if ((yield* work) !== GO || !feed.blockage || chain.gates.some((gate) => gate?.isClosed)) return true;
+  if ((yield* work) !== GO || chain.gates.some((gate) => gate?.isClosed)) return true;
+  if (!feed.blockage) return !feed.hasLost;
   const callerReason = elementReason(phase, placement, feed.blockage);
   if (run.options.strict && !callerReason.isExempt) throw strictError(callerReason);
   warnIfLong(meter, callerReason);
   return false;
 }
 
-function runOn(backend: Backend, state: PhaseRun, placement: Placement, planned: Planned | undefined): Steps<boolean> {
+function runOn(
+  backend: Backend,
+  state: PhaseRun,
+  placement: Placement,
+  planned: Planned | undefined,
+  race?: Race,
+): Steps<boolean> {
   const { phase, run, cursor, meter } = state;
   const { source, stages, terminal } = phase;
   const { partitionSize, tier } = run.options;
@@ -73,6 +84,7 @@ function runOn(backend: Backend, state: PhaseRun, placement: Placement, planned:
     run,
     demandOf(stages, terminal.demand) - meter.elements,
   );
+  feed.race = race;
   const inflow = {
     feed: feed.batches(),
     kind: source.kind,
@@ -98,16 +110,9 @@ function runOn(backend: Backend, state: PhaseRun, placement: Placement, planned:
   }
 }
 
-/** Why a phase is leaving the plain loop. */
-export type Occasion =
-  /** The user has asked for workers. */
-  | 'forced'
-  /** It pays whatever the lambdas are. */
-  | 'certain'
-  /** It has many rows, which pays if kernels run all of it. */
-  | 'columns'
-  /** The plain loop has been timed. */
-  | 'measured';
+/** Whether elements in memory would go to the workers only to come back, which pays just for costly stages. */
+const isBoundForCaller = ({ source }: Phase, { cut, terminal }: Placement): boolean =>
+  cut > 0 && !terminal && isInMemory(source);
 
 function backendFor(
   state: PhaseRun,
@@ -116,7 +121,7 @@ function backendFor(
   payoff: Payoff,
   coverage: () => Coverage,
 ): Backend | undefined {
-  const { phase, run, meter } = state;
+  const { phase, run } = state;
   const scheduler = workersOf(run);
   const mayCompile = run.options.tier !== 'js';
   let suitsPool = true;
@@ -124,12 +129,31 @@ function backendFor(
     if (!placement.terminal || placement.terminal.isBulky || !coverage().isWhole) return undefined;
     suitsPool = scheduler !== undefined && payoff.kernelsSuitPool(placement);
   } else if (occasion === 'measured') {
-    suitsPool = payoff.coversReturn(meter, placement, () => coverage().isWhole);
+    suitsPool = payoff.suitsPool(placement, coverage);
+  } else if (occasion === 'certain' && isBoundForCaller(phase, placement)) {
+    return undefined;
   }
   if (scheduler && suitsPool)
     return poolBackend({ scheduler, run, written: placement.written, isForced: occasion === 'forced' });
-  const mayStay = mayCompile && (!scheduler || hasObjectStream(phase) || placement.terminal?.favoursLongMorsels);
+  const mayStay =
+    mayCompile &&
+    (!scheduler || hasObjectStream(phase) || placement.terminal?.favoursLongMorsels || coverage().isWhole);
   return mayStay && isKernelWork(phase, placement, coverage) ? inlineBackend(run) : undefined;
+}
+
+function* timed(work: Steps<boolean>, onEnd: (isDone: boolean) => void): Steps<boolean> {
+  const isDone = yield* work;
+  onEnd(isDone);
+  return isDone;
+}
+
+/** From here on, in the plain loop too, inner streams are nested loops where they can be. */
+function useNests(state: PhaseRun, { arePlain }: Placement): void {
+  const stages = state.phase.stages.map((stage, at) => (arePlain[at] && !stage.nest ? nested(stage) : stage));
+  if (stages.every((stage, at) => stage === state.phase.stages[at])) return;
+  state.meter.forget();
+  state.phase = { ...state.phase, stages };
+  state.chain = state.chain.tail(0, stages);
 }
 
 /**
@@ -139,15 +163,25 @@ function backendFor(
 export function spread(state: PhaseRun, occasion: Occasion, payoff: Payoff): Steps<boolean> | undefined {
   // Placing, compiling and packing all read the same closures.
   return withClosureCache(() => {
-    const { phase, run, accumulator, meter } = state;
+    const { run, accumulator, meter } = state;
     const far = run.isParallel ? farExecutorOf(run.options) : undefined;
-    const placement = place(phase, far, accumulator);
+    const [startedAt, left] = [clockMs(), (sourceSize(state.phase.source) ?? 0) - meter.elements];
+    const limitMs = occasion === 'forced' ? Infinity : payoff.scanLimitMs;
+    const placement = withScanLimit(limitMs, () => place(state.phase, far, accumulator));
+    if (!placement) return undefined;
+    useNests(state, placement);
+    if (occasion === 'nesting') return undefined;
+    const { phase } = state;
     if (far || workersOf(run)) warnIfLong(meter, placement.callerReasons.find(Boolean));
     let found: Coverage | undefined = run.options.tier === 'js' ? { isWhole: false, filters: false } : undefined;
     const coverage = (): Coverage => (found ??= coverageOf(phase, placement));
     const backend = far
       ? (far as FarBackends).backend(phase, placement, run.options)
       : backendFor(state, placement, occasion, payoff, coverage);
-    return backend && hasWorkFor(state, placement) ? runOn(backend, state, placement, found?.planned) : undefined;
+    if (!backend || !hasWorkFor(state, placement)) return undefined;
+    if (occasion !== 'measured') return runOn(backend, state, placement, found?.planned);
+    const mayLose = backend.isPool && (!placement.terminal || placement.terminal.isBulky);
+    const work = runOn(backend, state, placement, found?.planned, mayLose ? new Race(payoff.elementMs) : undefined);
+    return timed(work, (isDone) => payoff.noteAway(isDone ? clockMs() - startedAt : Infinity, left));
   });
 }
