@@ -45,7 +45,7 @@ export interface Cluster extends Factories, ClusterExecutor, AsyncDisposable {
   doubles(name: string): RemoteDoubleStream;
   /**
    * The elements that were stored. A node reads only the columns that a run uses.
-   * @example await cluster.rows<Flight>('flights').groupBy({ origin: (f) => f.origin }, { n: count() }).toArray();
+   * @example await cluster.rows<{ origin: string }>('flights').groupBy({ origin: (f) => f.origin }).toArray();
    */
   rows<Row = Record<string, Cell>>(name: string): RemoteStream<Row>;
   /** The names of the datasets, sorted. */
@@ -56,6 +56,7 @@ export interface Cluster extends Factories, ClusterExecutor, AsyncDisposable {
   close(): Promise<void>;
 }
 
+/** How long a plan waits for a fresh list of the nodes. */
 const ROSTER_PATIENCE_MS = 1000;
 const ONE_DATASET = [1, 'Join datasets with concat(), and set options with with().'] as const;
 const STREAM_ARITIES = { ints: ONE_DATASET, longs: ONE_DATASET, doubles: ONE_DATASET, rows: ONE_DATASET };

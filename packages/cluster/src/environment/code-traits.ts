@@ -201,7 +201,7 @@ export function noTraits(): CodeTraits {
 
 function read(code: string): CodeTraits {
   const found = noTraits();
-  const factory = parseExpression(`function(){${code}\n}`);
+  const factory = parseExpression(`(function(){${code}\n})`);
   if (factory?.type !== 'FunctionExpression') {
     for (const [, trait] of BY_NAME) found.traits.add(trait);
     return found;

@@ -29,6 +29,7 @@ export class ScannedPartitions {
   /** The elements are kept no longer than `session` lasts. */
   async decode({ id, task }: ScanTask, session: QuerySession): Promise<ScanOutcome> {
     const { held, report, extent } = await this.decoder.hold(task, this.scheduler);
+    session.tally.decoded++;
     this.#drop(id);
     if (!extent || session.isEnded) {
       held.release();

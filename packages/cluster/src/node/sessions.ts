@@ -11,8 +11,8 @@ export interface QuerySession {
   readonly workers: Session<WireRequest, WireReply> | undefined;
   /** Each is called when the query ends. */
   readonly endings: Set<() => void>;
-  /** `fetched` counts the columns of partitions that came from Redis. */
-  readonly tally: { jobs: number; elements: number; fetched: number };
+  /** `fetched` counts the columns of partitions that came from Redis, and `decoded` the partitions of files. */
+  readonly tally: { jobs: number; elements: number; fetched: number; decoded: number };
   isEnded: boolean;
 }
 
@@ -64,7 +64,7 @@ export class Sessions {
     const own = setup && { ...setup, prelude, parcel: attached(setup.parcel) };
     const workers = own && this.#scheduler.open<Setup, WireRequest, WireReply>(STREAM_PROGRAM, own);
     this.#log(`query ${id} started`);
-    return { workers, endings: new Set(), tally: { jobs: 0, elements: 0, fetched: 0 }, isEnded: false };
+    return { workers, endings: new Set(), tally: { jobs: 0, elements: 0, fetched: 0, decoded: 0 }, isEnded: false };
   }
 
   #close(id: string): void {
@@ -74,7 +74,7 @@ export class Sessions {
     session.isEnded = true;
     void session.workers?.close();
     for (const end of session.endings) end();
-    const { jobs, elements, fetched } = session.tally;
-    this.#log(`query ${id} ended: jobs=${jobs} elements=${elements} fetched=${fetched}`);
+    const { jobs, elements, fetched, decoded } = session.tally;
+    this.#log(`query ${id} ended: jobs=${jobs} elements=${elements} fetched=${fetched} decoded=${decoded}`);
   }
 }

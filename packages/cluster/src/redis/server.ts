@@ -50,7 +50,7 @@ export interface ServerOptions {
   readonly db?: number | undefined;
   /**
    * Turns TLS on, whatever the URL's scheme.
-   * @example await connect({ tls: { ca: readFileSync('ca.pem'), cert: readFileSync('me.pem'), key: readFileSync('me.key') } });
+   * @example await connect({ tls: { ca: process.env.CA_PEM, cert: process.env.CERT_PEM, key: process.env.KEY_PEM } });
    */
   readonly tls?: TlsOptions | undefined;
   /**

@@ -62,7 +62,9 @@ function openSame({ path, label, version }: Task['file']): [DataFile, OpenFile] 
 async function partitionOf({ partition, unwrapping }: Task, file: DataFile): Promise<unknown> {
   if (!unwrapping) return partition;
   const { range } = partition as RangeTask;
-  return { ...(partition as RangeTask), range: await unwrapped(file, unwrapping.wrapping, unwrapping.pass, range) };
+  const found = await unwrapped(file, unwrapping.wrapping, unwrapping.pass, range);
+  // The data may end before the text does, at a footer.
+  return { ...(partition as RangeTask), range: { ...found, isLast: found.isLast || range.isLast } };
 }
 
 async function decode(

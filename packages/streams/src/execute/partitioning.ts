@@ -1,5 +1,6 @@
 // Cuts a stream of objects into partitions of columns, as `cache()` would hold them, for a store outside this process.
 
+import { isTypedArray } from '@fanfold/workers/internal';
 import { RowSplitter } from '../containers/row-splitter.ts';
 import { RowStore } from '../containers/row-store.ts';
 import { type Batch, sliceBatch } from '../core/batch.ts';
@@ -21,6 +22,14 @@ export interface PartitionWriter {
   write(partition: Batch): Promise<void>;
 }
 
+/** A typed array stands for its numbers, as it does where a numeric stream reads a stream of objects. */
+class BlockSplitter extends RowSplitter {
+  override add(element: unknown): void {
+    if (!isTypedArray(element)) super.add(element);
+    else for (const value of element) super.add(value);
+  }
+}
+
 function partitioning(writer: PartitionWriter, fiber: Fiber): Accumulator {
   const full: Batch[] = [];
   let store: RowStore | undefined;
@@ -29,7 +38,7 @@ function partitioning(writer: PartitionWriter, fiber: Fiber): Accumulator {
     full.push(...(store?.finish() ?? []));
     store = undefined;
   };
-  const { flush, accept, acceptRows, merge } = splitting(new RowSplitter(writer.op, false), (batch) => {
+  const { flush, accept, acceptRows, merge } = splitting(new BlockSplitter(writer.op, false), (batch) => {
     for (let start = 0; start < batch.length; ) {
       if (!store) {
         store = new RowStore(writer.op);

@@ -23,7 +23,7 @@ export function splitting(splitter: RowSplitter, add: (batch: Batch) => void) {
   };
   const accept = (element: unknown): Flow => {
     splitter.add(element);
-    if (splitter.length === SPLIT_ROWS) flush();
+    if (splitter.length >= SPLIT_ROWS) flush();
     return GO;
   };
   const acceptRows = (batch: Batch): Flow => {

@@ -48,3 +48,8 @@ export function restoreDictionaries(columns: readonly Column[] = [], sent: reado
     if (typeof column.dictionary === 'number') Object.assign(column, { dictionary: sent[column.dictionary] });
   }
 }
+
+/** Compacts the columns of a partial result in place, for a receiver that does not have their dictionaries. */
+export function compactDictionaries(columns: readonly Column[] = []): void {
+  for (const column of columns) Object.assign(column, compacted(column));
+}

@@ -5,7 +5,7 @@ import { arraysOf, type Batch, mapArrays, sliceBatch } from '../../core/batch.ts
 import { unreturnable } from '../../plan/strict.ts';
 import { reviveTerminal, type Terminal } from '../../terminals/terminal.ts';
 import type { MorselResult } from './connection.ts';
-import { nameDictionaries, withoutDictionaries } from './dictionaries.ts';
+import { compactDictionaries, nameDictionaries, withoutDictionaries } from './dictionaries.ts';
 import type { Carried, Setup, TakeRequest, WireBatch, WireReply, WireRequest, Work } from './protocol.ts';
 import { Runner } from './runner.ts';
 
@@ -113,6 +113,7 @@ export function serve({
     const reply = await runner.call(elements, { ...morsel, claims: shared });
     const hasBatches = terminal.givesBatches;
     const results = reply.results.map((result) => {
+      if (settings.takesEachCall && result.partial) compactDictionaries(terminal.columnsIn?.(result.partial as never));
       const partial =
         hasBatches && result.partial ? withoutDictionaries(result.partial as Batch[], attachments) : result.partial;
       return packed({ ...result, partial }, inbox, transfer);
