@@ -1,5 +1,5 @@
 // Needs FANFOLD_REDIS_URL, FANFOLD_SECRET and running nodes. `npm run cluster` provides all three.
-import { Collectors, RemoteIntStream } from 'fanfold';
+import { Aggregators, Collectors, RemoteIntStream } from 'fanfold';
 import { connect } from 'fanfold/cluster';
 
 async function show(label, work) {
@@ -24,6 +24,12 @@ try {
   await show('The same, now that they have them', () => high.average());
   const byLastDigit = Collectors.groupingBy((reading) => reading % 10, Collectors.counting());
   await show('Count them by last digit', () => high.collect(byLastDigit));
+
+  const rows = readings.limit(1_000_000).mapToObj((value) => ({ sensor: `sensor ${value % 3}`, value }));
+  await show('Store a million of them as rows', () => cluster.store('table', rows));
+  const results = { n: Aggregators.count(), mean: Aggregators.average((row) => row.value) };
+  const bySensor = cluster.rows('table').groupBy({ sensor: (row) => row.sensor }, results);
+  await show('Group those on the nodes', () => bySensor.toArray());
 
   const numbers = RemoteIntStream.range(0, 2_000_000).with({ executor: cluster });
   await show('Count the primes below 2 million', () => numbers.filter(isPrime).count());
