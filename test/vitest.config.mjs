@@ -17,7 +17,7 @@ const alias = Object.entries({ ...paths, ...entries }).map(([name, [path]]) => (
 /** The suites that install, bundle and kill processes would otherwise end the run alone. */
 class SlowestFirst extends BaseSequencer {
   async sort(files) {
-    const isSlow = ({ moduleId }) => /(install|bundlers|cluster.faults)\.test/.test(moduleId);
+    const isSlow = ({ moduleId }) => /(install|bundlers|cluster.(faults|redis|peers))\.test/.test(moduleId);
     return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
   }
 }

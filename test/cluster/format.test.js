@@ -1,4 +1,4 @@
-// fixtures/format-1.json holds what the first release wrote. Every later one must open it, so it never changes.
+// fixtures/format-N.json holds what the first release with that format wrote. Later ones must open it, so it never changes.
 import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +9,18 @@ import { Seal } from '../../packages/cluster/src/messages/seal.ts';
 import { launch, launchCommand } from './fixtures/processes.js';
 import { describeWithRedis, failureOf, openRig, SECRET, sharedRig } from './fixtures/rig.js';
 
-const fixture = JSON.parse(readFileSync(new URL('fixtures/format-1.json', import.meta.url), 'utf8'));
+const [fixture, tables] = [1, 2].map((format) =>
+  JSON.parse(readFileSync(new URL(`fixtures/format-${format}.json`, import.meta.url), 'utf8')),
+);
+
+async function restore(raw, { strings, hashes }) {
+  for (const [key, text] of Object.entries(strings)) await raw.set(key, text);
+  for (const [key, fields] of Object.entries(hashes)) {
+    for (const [field, value] of Object.entries(fields)) {
+      await raw.hset(key, field, value.base64 ? Buffer.from(value.base64, 'base64') : value);
+    }
+  }
+}
 
 test('a message of format 1 is verified and read', () => {
   const seal = new Seal({ secret: 'fixture', prefix: 'fixture' });
@@ -28,12 +39,7 @@ describeWithRedis('stored formats', () => {
   const shared = sharedRig();
 
   test('datasets and atomics of format 1 open', async () => {
-    for (const [key, text] of Object.entries(fixture.strings)) await shared.raw.set(key, text);
-    for (const [key, fields] of Object.entries(fixture.hashes)) {
-      for (const [field, value] of Object.entries(fields)) {
-        await shared.raw.hset(key, field, value.base64 ? Buffer.from(value.base64, 'base64') : value);
-      }
-    }
+    await restore(shared.raw, fixture);
     const cluster = await shared.connect({ prefix: 'fixture' });
     const read = async (method, name) => [...(await cluster[method](name).sequential().toArray())];
     expect(await cluster.list()).toEqual(['doubles', 'ints', 'longs']);
@@ -57,6 +63,30 @@ describeWithRedis('stored formats', () => {
       { reference: 's', stamp: 3 },
       1000n,
     ]);
+  });
+
+  test('tables of format 2 open', async () => {
+    await restore(shared.raw, tables);
+    const cluster = await shared.connect({ prefix: 'fixture2' });
+    expect(await cluster.rows('words').sequential().toArray()).toEqual(['b', 'a', 'b']);
+    expect(await cluster.rows('table').sequential().toArray()).toEqual([
+      { n: 1, x: 0.5, big: -(2n ** 63n), text: 'a', day: new Date(5), flag: true, any: 2n ** 70n },
+      { n: -2, x: null, big: 5n, text: 'ü\ud800', day: undefined, flag: false, any: -0 },
+      { n: 3, x: -0, big: 0n, text: undefined, day: new Date(-1), flag: undefined, any: new Date(7), late: 'z' },
+      { n: 4, x: 1, big: 1n, text: 'a', day: new Date(0), flag: true, any: 'b', late: 'z' },
+    ]);
+  });
+
+  // That release checks the prefix's format at connect and a manifest's on a read, and finds a version by this pattern.
+  test('beside a table, the first release can still connect, read numbers, refuse the table and drop it', async () => {
+    const { cluster, raw, key, options } = await openRig({ redis: shared.redis });
+    await cluster.store('table', [{ version: 'ab' }]);
+    await cluster.store('ints', Int32Array.of(1, -2, 2 ** 31 - 1), { partitionSize: 2 });
+    const [table, ints] = await raw.hmget(key('datasets'), '"table"', '"ints"');
+    const released = JSON.parse(fixture.hashes['fixture:v1:datasets']['"ints"']);
+    expect(JSON.parse(ints)).toEqual({ ...released, version: expect.any(String) });
+    expect([await raw.get(`${options.prefix}:format`), JSON.parse(table).format]).toEqual(['1', 2]);
+    expect(await raw.exists(key(`data:${/"version":"([0-9a-f]+)"/.exec(table)[1]}`))).toBe(1);
   });
 
   test('without the optional peers, connect() says what to install', async () => {

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
@@ -16,6 +16,17 @@ const withPassword = (url, password) => url.replace('//', `//:${encodeURICompone
 
 function expectNoSecrets(text) {
   for (const hidden of [SECRET, PASSWORD, encodeURIComponent(PASSWORD)]) expect(text).not.toContain(hidden);
+}
+
+/** The paths of a certificate for loopback, which is its own authority, and of its key. */
+function newCertificate() {
+  const dir = mkdtempSync(join(tmpdir(), 'fanfold-tls-'));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  const [cert, key] = [join(dir, 'cert.pem'), join(dir, 'key.pem')];
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=test'.split(' ');
+  const names = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert];
+  execFileSync('openssl', [...request, ...names], { stdio: 'ignore' });
+  return { cert, key };
 }
 
 describeWithRedis('safety', () => {
@@ -127,6 +138,7 @@ describeWithRedis('safety', () => {
       [['--redis', url], { FANFOLD_SECRET: '' }, /needs a secret/],
       [[], env, /needs the URL/],
       [[url], env, /--redis URL/],
+      [['--redis', url, '--tls-ca', 'no-such.pem'], env, /--tls-ca takes a PEM file.*ENOENT/],
       [['--redis', url, '--workers', 'many'], env, /--workers takes a whole number/],
     ];
     for (const [args, variables, message] of cases) {
@@ -147,6 +159,10 @@ describeWithRedis('safety', () => {
       [{ url: url.replace('redis:', 'http:'), secret: SECRET }, /needs the URL/],
       [{ url, secret: SECRET, prefix: 'a*' }, /prefix/],
       [{ url, secret: SECRET, timeoutMs: 0 }, /timeoutMs/],
+      [{ url, secret: SECRET, tls: { ca: 'ca.pem' } }, /contents of a PEM file, not its path/],
+      [{ url, secret: SECRET, tls: { key: Buffer.from(PASSWORD) } }, /both tls.cert and tls.key/],
+      [{ url, secret: SECRET, name: 'main' }, /no meaning without sentinels/],
+      [{ url, secret: SECRET, sentinels: [{ host: '127.0.0.1', port: rig.redis.port }] }, /need the name/],
       [{ url, pass: PASSWORD }, /no option "pass"/],
     ];
     for (const [options, message] of cases) {
@@ -157,12 +173,7 @@ describeWithRedis('safety', () => {
   });
 
   test('TLS and a password work, and no secret reaches a log, an error or Redis', async () => {
-    const dir = mkdtempSync(join(tmpdir(), 'fanfold-tls-'));
-    onTestFinished(() => rmSync(dir, { recursive: true }));
-    const [cert, key] = [join(dir, 'cert.pem'), join(dir, 'key.pem')];
-    const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=test'.split(' ');
-    const names = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert];
-    execFileSync('openssl', [...request, ...names], { stdio: 'ignore' });
+    const { cert, key } = newCertificate();
     const tls = { 'tls-cert-file': cert, 'tls-key-file': key, 'tls-auth-clients': 'no' };
     const redis = await startRedis({ ...tls, requirepass: PASSWORD, appendonly: 'yes', appendfsync: 'always' });
     onTestFinished(() => redis.stop());
@@ -191,5 +202,50 @@ describeWithRedis('safety', () => {
     const written = redis.written();
     expect(written).toContain('addAndGet');
     expectNoSecrets([node.output, client.output, wrong.output, inspect(untrusting), written].join('\n'));
+  });
+
+  test('a private authority and a client certificate work, for a client, its atomics and a node', async () => {
+    const [server, own] = [newCertificate(), newCertificate()];
+    const redis = await startRedis({
+      'tls-cert-file': server.cert,
+      'tls-key-file': server.key,
+      'tls-ca-cert-file': own.cert,
+    });
+    onTestFinished(() => redis.stop());
+    const options = { url: redis.url.replace('redis:', 'rediss:'), secret: SECRET };
+    const node = await startNode(options, ['--tls-ca', server.cert, '--tls-cert', own.cert, '--tls-key', own.key]);
+    onTestFinished(() => node.stop());
+    const [ca, cert, key] = [server.cert, own.cert, own.key].map((path) => readFileSync(path));
+    const cluster = await connect({ ...options, tls: { ca, cert, key } });
+    onTestFinished(() => cluster.close());
+    await cluster.store('few', [1, 2, 3]);
+    const total = cluster.remoteAtomicInteger('total');
+    await cluster
+      .ints('few')
+      .with({ strict: true })
+      .forEach((x) => void total.addAndGet(x));
+    expect(total.get()).toBe(6);
+    const error = await failureOf(connect({ ...options, tls: { ca }, timeoutMs: 2000 }));
+    expect(error).toMatchObject({ code: 'FANFOLD_CLUSTER_REDIS' });
+  });
+
+  test('a short password leaves messages whole, and is in none', async () => {
+    const redis = await startRedis({ requirepass: 'right' });
+    const old = await startRedis({ 'rename-command': ['AUTH', '', '--rename-command', 'HELLO', ''] });
+    onTestFinished(() => Promise.all([redis.stop(), old.stop()]));
+    const messageFor = async ({ url }, password) =>
+      (await failureOf(connect({ url: withPassword(url, password), secret: SECRET }))).message;
+    expect(await messageFor(redis, 'e')).toBe(
+      `Cannot use Redis at ${redis.url}: WRONGPASS invalid username-password pair or user is disabled.`,
+    );
+    // A server that does not know a command repeats its arguments.
+    expect(await messageFor(old, 'zq')).toMatch(/^Cannot use Redis at [^ ]+: ERR unknown command '(auth|hello)'$/i);
+  });
+
+  test('a weak secret is warned of, and works', async () => {
+    const warning = nextWarning('FANFOLD_WEAK_SECRET');
+    const weak = await openRig({ redis: rig.redis, secret: 'hunter2', nodes: 1 });
+    for (const text of [await warning, weak.nodes[0].output]) expect(text).toMatch(/secret is weak.*openssl rand/);
+    expect(await range(weak.cluster).sum()).toBe(45);
   });
 });
