@@ -3,6 +3,7 @@ import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
 import { dataset, folder, npy, save } from '../io/fixtures/files.js';
 
@@ -81,6 +82,39 @@ test('text, booleans and dates are counted over several files', () => {
     ],
     dateColumns: [{ missing: 1, distinct: 2, first: '1969-07-20T20:17:00.000Z', last: '2021-04-25T00:00:00.000Z' }],
   });
+});
+
+test('a mixed column is reported with its first odd cell, and does not stop the others', () => {
+  const path = save('k,mixed,x\na,1,1\na,2,2\nb,n.d.,3\nb,4,4\nb,five,5\n');
+  const mixedColumns = [{ name: 'mixed', text: 'n.d.', line: 4 }];
+  expect(stats(path)).toMatchObject({ columns: [{ name: 'x', sum: 15 }], mixedColumns });
+  expect(stats(path, '--by', 'k')).toMatchObject({
+    groups: [{ columns: [{ sum: 3 }] }, { columns: [{ sum: 12 }] }],
+    mixedColumns,
+  });
+});
+
+test('one line says how text was read, and which lines were left out', () => {
+  const path = save('Costs\n\nlot;x\n12E3;1,5\n7E400;2,5\nTotal;4\nSource: me\n');
+  expect(stats(path, '--footer', 'true')).toMatchObject({
+    readAs: 'UTF-8 text, semicolons between fields, decimal comma, names on line 3; lines 1-2 and lines 6-7 left out',
+    columns: [{ name: 'x', sum: 4 }],
+    notNumeric: ['lot'],
+  });
+});
+
+test('a wide Parquet file, which takes several scans, gives the figures of every column', () => {
+  const names = Array.from({ length: 10 }, (_, at) => `c${at}`);
+  const columnData = [
+    { name: 'k', data: ['b', 'a', 'b'] },
+    ...names.map((name, at) => ({ name, data: [at, 100 * at, 1] })),
+  ];
+  const path = save(parquetWriteBuffer({ columnData }), 'parquet');
+  expect(stats(path).columns).toMatchObject(names.map((name, at) => ({ name, sum: 101 * at + 1 })));
+  expect(stats(path, '--by', 'k').groups).toMatchObject([
+    { key: { k: 'a' }, columns: names.map((name, at) => ({ name, sum: 100 * at })) },
+    { key: { k: 'b' }, columns: names.map((name, at) => ({ name, sum: at + 1 })) },
+  ]);
 });
 
 test('--by prints a line for each group, in the order of the keys', () => {

@@ -5,12 +5,12 @@ import { ColumnStore } from './column-store.ts';
 import { type DateFigures, Frequencies, type TextFigures } from './frequencies.ts';
 import { type MixedColumn, mixedColumnOf } from './odd-cells.ts';
 import { firstRole, type Role, wasNeverNumbers } from './roles.ts';
+import { scansOf } from './scans.ts';
 import type { Scratch } from './scratch.ts';
 import { measure, type Statistics } from './statistics.ts';
 
 /** Numbers beyond this many bytes go to temporary files. The counts of other values may take as much again. */
 const MEMORY_BYTES = 2 ** 27;
-const COLUMNS_A_SCAN = 4;
 
 export type ColumnReport<Figures = Statistics> = Figures & { readonly name: string; readonly missing: number };
 
@@ -115,13 +115,6 @@ async function gatherAll(
       else roles.set(column, 'text');
     }
   }
-}
-
-/** A scan holds a page and a dictionary of each column that it reads, so a wide file of columns takes several scans. */
-function scansOf({ isColumnar }: TableFormat, columns: readonly number[]): (readonly number[])[] {
-  if (!isColumnar) return [columns];
-  const starts = columns.flatMap((_, index) => (index % COLUMNS_A_SCAN === 0 ? [index] : []));
-  return starts.map((start) => columns.slice(start, start + COLUMNS_A_SCAN));
 }
 
 /** The sum and the extremes of integers that need more than 63 bits, such as unsigned ids. */

@@ -1,4 +1,4 @@
-// What `--by` does: one groupBy over the table's rows, in memory that grows only with the number of groups.
+// What `--by` does: groupBy over the table's rows, in memory that grows only with the number of groups.
 import {
   fileError,
   findColumn,
@@ -10,6 +10,7 @@ import {
 import { Aggregators, type Collector } from '@fanfold/streams';
 import { type MixedColumn, mixedColumnOf } from './odd-cells.ts';
 import { firstRole, type Role } from './roles.ts';
+import { scansOf } from './scans.ts';
 
 export type Cell = number | bigint | string | boolean | Date | undefined;
 type Row = Record<string, Cell>;
@@ -94,6 +95,31 @@ async function aggregate(table: TableFormat, by: readonly string[], measures: re
   }
 }
 
+/** Gives the measures that could be read, and their results. The others go to `mixed`, or without it are an error. */
+async function aggregateSound(
+  table: TableFormat,
+  by: readonly string[],
+  measures: readonly Measure[],
+  mixed: MixedColumn[] | undefined,
+): Promise<[readonly Measure[], Row[]]> {
+  try {
+    return [measures, await aggregate({ ...table, columns: columnsFor(table, by, measures) }, by, measures)];
+  } catch (error) {
+    const found = isFileError(error) ? mixedColumnOf(error) : undefined;
+    const others = measures.filter(({ name }) => name !== found?.name);
+    const isDeclared = table.columns.some((column) => column.name === found?.name && column.isDeclared);
+    if (!mixed || !found || isDeclared || others.length === measures.length) throw error;
+    mixed.push(found);
+    return aggregateSound(table, by, others, mixed);
+  }
+}
+
+function figuresOf(result: Row, { name, role }: Measure, at: number): Group['columns'][number] {
+  const present = result[`count${at}`] as number;
+  const figures = Object.keys(FIGURES[role]).map((figure) => [figure, result[`${figure}${at}`]]);
+  return { name, count: present, missing: (result.rows as number) - present, ...Object.fromEntries(figures) };
+}
+
 /** Without `chosen`, it takes every column of numbers that is no key. Groups come in the order of their keys. */
 export async function describeGroups(
   table: TableFormat,
@@ -108,50 +134,36 @@ export async function describeGroups(
       column: table.columns[unusable].name,
     });
   }
-  let measures = (chosen ?? [...table.columns.keys()]).flatMap((index): Measure[] => {
+  const measures = (chosen ?? [...table.columns.keys()]).flatMap((index): Measure[] => {
     const { name, isEmpty } = table.columns[index];
     const role = firstRole(table.columns[index], false) ?? (chosen && 'numbers');
     if (keyColumns.includes(index) || !role || (!chosen && (role !== 'numbers' || isEmpty))) return [];
     if (role === 'numbers') findColumn(table, name);
     return [{ name, role }];
   });
-  const watched: TableFormat = {
-    ...table,
-    async *scan(requests, context) {
-      for await (const block of table.scan(requests, context)) {
-        onProgress('Reading', block.progress);
-        yield block;
-      }
-    },
-  };
   const mixedColumns: MixedColumn[] = [];
-  let results: Row[] | undefined;
-  while (!results) {
-    try {
-      results = await aggregate({ ...watched, columns: columnsFor(table, by, measures) }, by, measures);
-    } catch (error) {
-      const mixed = isFileError(error) && chosen?.length !== 1 ? mixedColumnOf(error) : undefined;
-      const isDeclared = table.columns.some((column) => column.name === mixed?.name && column.isDeclared);
-      if (!mixed || isDeclared || by.includes(mixed.name)) throw error;
-      mixedColumns.push(mixed);
-      measures = measures.filter(({ name }) => name !== mixed.name);
+  const scans = scansOf(table, measures);
+  // Every scan meets the groups in the same order.
+  const found: { readonly key: Cell[]; readonly rows: number; readonly columns: Group['columns'][number][] }[] = [];
+  for (const [done, wanted] of scans.entries()) {
+    const watched: TableFormat = {
+      ...table,
+      async *scan(requests, context) {
+        for await (const block of table.scan(requests, context)) {
+          onProgress('Reading', (done + block.progress) / scans.length);
+          yield block;
+        }
+      },
+    };
+    const [sound, results] = await aggregateSound(watched, by, wanted, chosen?.length === 1 ? undefined : mixedColumns);
+    for (const [index, result] of results.entries()) {
+      found[index] ??= { key: by.map((_, at) => result[`key${at}`]), rows: result.rows as number, columns: [] };
+      for (const [at, measure] of sound.entries()) found[index].columns.push(figuresOf(result, measure, at));
     }
   }
-  const found = results.map((result) => ({
-    result,
-    key: by.map((_, at) => result[`key${at}`]),
-  }));
   const groups = found
     .sort((a, b) => compareKeys(a.key, b.key))
-    .map(({ result, key }): Group => {
-      const rows = result.rows as number;
-      const columns = measures.map(({ name, role }, at) => {
-        const present = result[`count${at}`] as number;
-        const figures = Object.keys(FIGURES[role]).map((figure) => [figure, result[`${figure}${at}`]]);
-        return { name, count: present, missing: rows - present, ...Object.fromEntries(figures) };
-      });
-      return { key: Object.fromEntries(by.map((name, at) => [name, key[at]])), rows, columns };
-    });
+    .map((group): Group => ({ ...group, key: Object.fromEntries(by.map((name, at) => [name, group.key[at]])) }));
   const rows = groups.reduce((total, group) => total + group.rows, 0);
   return { file: table.label, rows, readAs: table.describe?.() || undefined, by, groups, mixedColumns };
 }
