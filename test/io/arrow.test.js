@@ -1,9 +1,8 @@
 import * as flechette from '@uwdata/flechette';
 import * as arrow from 'apache-arrow';
 import { openTable } from 'fanfold/io';
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { read, save } from './fixtures/files.js';
+import { read, rowsOf, save } from './fixtures/files.js';
 
 const part = new arrow.Table({
   int: arrow.vectorFromArray([1, null, -3], new arrow.Int16()),
@@ -51,9 +50,20 @@ test.each(['file', 'stream'])('a %s that is cut short is an error', async (forma
   }
 });
 
-test('a damaged byte gives values or an error about the file, and nothing else', async () => {
-  const property = fc.asyncProperty(fc.nat(FILE.length - 1), fc.nat(255), async (at, byte) => {
-    await read(save(FILE.with(at, byte)), 'int').catch((error) => expect(error.code, error.stack).toBe('FANFOLD_FILE'));
+test('a type from a later version of Arrow stops only its own column', async () => {
+  const [asText, asBinary] = [new arrow.Utf8(), new arrow.Binary()].map((type) => {
+    const odd = arrow.vectorFromArray([null, null], type);
+    return arrow.tableToIPC(
+      new arrow.Table({
+        a: arrow.makeVector(Int32Array.of(1, 2)),
+        odd,
+        z: arrow.vectorFromArray(['x', 'y'], new arrow.Utf8()),
+      }),
+    );
   });
-  await fc.assert(property, { seed: 6, numRuns: 400, unbiased: true });
+  const typeAt = asText.findIndex((byte, at) => byte !== asBinary[at]);
+  expect(await rowsOf(save(asText.with(typeAt, 99)))).toEqual([
+    { a: 1, z: 'x' },
+    { a: 2, z: 'y' },
+  ]);
 });

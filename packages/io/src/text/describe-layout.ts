@@ -1,5 +1,5 @@
 import { quote } from '../scan/faults.ts';
-import { BLANKS } from './csv/splitter.ts';
+import { BLANKS, GAPS } from './csv/splitter.ts';
 import type { Layout } from './layout.ts';
 import type { Syntax } from './program.ts';
 
@@ -9,6 +9,7 @@ const DELIMITERS = new Map([
   ['\t', 'tabs'],
   [' ', 'spaces'],
   [BLANKS, 'runs of blanks'],
+  [GAPS, 'two or more blanks'],
 ]);
 
 const linesFrom = (first: number, last: number): string => (first < last ? `lines ${first}-${last}` : `line ${first}`);
@@ -27,6 +28,10 @@ export function describeLayout({ syntax, columns, top, ending }: Layout<Syntax>,
     marks.size > 0 && `decimal ${[...marks].join(' and ')}`,
     top.isHeader ? `names on line ${top.line}` : 'no header',
   ];
-  const leftOut = [top.line > 1 && linesFrom(1, top.line - 1), ending?.leftOut && linesFrom(...ending.leftOut)];
+  const leftOut = [
+    top.line > 1 && linesFrom(1, top.line - 1),
+    top.ruleLine && `line ${top.ruleLine}`,
+    ending?.leftOut && linesFrom(...ending.leftOut),
+  ];
   return `${parts.filter(Boolean).join(', ')}; ${leftOut.filter(Boolean).join(' and ') || 'no lines'} left out`;
 }

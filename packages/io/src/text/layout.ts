@@ -34,8 +34,8 @@ export interface Layout<Syntax> {
   /** Where the first row of data is. */
   readonly start: number;
   readonly line: number;
-  /** In CSV: the table's first row. */
-  readonly top?: { readonly line: number; readonly isHeader: boolean };
+  /** In CSV: the table's first row, and any rule that is drawn under its names. */
+  readonly top?: { readonly line: number; readonly isHeader: boolean; readonly ruleLine: number | undefined };
   /** Where the prefix does not show it, the first scan that meets a footer sets it. */
   ending?: Ending | undefined;
   readonly doubts?: readonly Doubt[];

@@ -25,8 +25,22 @@ function findBody(rows: readonly Row[]): { readonly body: readonly Row[]; readon
   return { body, heading: rows[first - 1] };
 }
 
-/** Whether every row of the body has as many fields. */
-export const isRegular = (rows: readonly Row[]): boolean => findBody(rows) !== undefined;
+/** How many rows of data have the same number of fields, or 0 if too many others do not. */
+export const regularCount = (rows: readonly Row[]): number => findBody(rows)?.body.length ?? 0;
+
+/** Whether single spaces lie inside names or words: only without them do all the rows have as many fields. */
+export function hasSpacedWords(byBlanks: readonly Row[], byGaps: readonly Row[]): boolean {
+  const { body, heading } = findBody(byGaps) ?? {};
+  if (!body) return false;
+  const joinsNumbers = (cell: string): boolean => cell.includes(' ') && cell.split(' ').every(isNumeral);
+  if (body.some(({ cells }) => cells.some(joinsNumbers))) return false;
+  const isNamed = heading?.cells.length === body[0].cells.length && !startsWithHash(heading);
+  const lines = new Set([...body, ...(isNamed ? [heading] : [])].map(({ line }) => line));
+  const rows = byBlanks.filter(({ line }) => lines.has(line));
+  const widths = new Set(rows.map(({ cells }) => cells.length));
+  // Numbers that fill their columns leave one space in some rows, which then have too few gaps.
+  return widths.size > 1 && regularCount(byBlanks) <= body.length;
+}
 
 /** `rows` are split at blanks, and `lines` not at all. A doubt is about lines that are each kept as one number. */
 export function judgeBlanks(rows: readonly Row[], lines: readonly Row[], isNamedCsv: boolean): boolean | Doubt {

@@ -4,10 +4,24 @@ import { quote } from '../../scan/faults.ts';
 import type { Ending } from '../layout.ts';
 import { isHeadedNote, readsAsNote } from './notes.ts';
 import { filledCount, isNumeral, isWord, type Row } from './sample.ts';
-import { compareWithSums, isPlainTotal, isSummary, meansOnlyTotal, type Sum, sumsOf, totalLabelOf } from './totals.ts';
+import {
+  compareWithSums,
+  isBareLabel,
+  isPlainLabel,
+  isPlainTotal,
+  isSummary,
+  meansOnlyTotal,
+  type Sum,
+  sumsOf,
+  totalLabelOf,
+} from './totals.ts';
 
 /** A footer reaches no further back than this from the end of the last cell. */
 export const FOOTER_BYTES = 2 ** 13;
+/** A row of totals is looked for among this many last rows, even if those under it do not read as notes. */
+const FOOTER_ROWS = 6;
+/** Figures with fewer digits may equal the sums by chance. */
+const TELLING_DIGITS = 3;
 
 const REMEDY = 'Set the footer option to true to leave it out, or to false to read it.';
 
@@ -21,6 +35,8 @@ export interface FooterRules {
   readonly numeric: readonly number[];
   /** Whether the first column has a value in every row. */
   readonly hasRowLabels: boolean;
+  /** Whether the first row starts as a note does, so that such a start tells nothing. */
+  readonly hasHeadedRows: boolean;
   /** Labels such as `Total` that several rows have, which makes them categories. */
   readonly categories: readonly string[];
   /** The name of the last column. A pivot table gives its two margins the same one. */
@@ -35,28 +51,35 @@ function labelOf(row: Row, { categories }: FooterRules): string | undefined {
 const fitsWidth = ({ cells }: Row, { notations: { length } }: FooterRules): boolean =>
   cells.length >= length && !cells.slice(length).some(Boolean);
 
+const isHeaded = (row: Row, { hasHeadedRows }: FooterRules): boolean => !hasHeadedRows && isHeadedNote(row);
+
 /** It has no number where the table does, and is not a whole row of other values. */
 function mayBeNote(row: Row, rules: FooterRules): boolean {
   const { numeric, notations } = rules;
-  if (isHeadedNote(row)) return true;
+  if (isHeaded(row, rules)) return true;
   if (!fitsWidth(row, rules) && readsAsNote(row)) return true;
   if (numeric.some((column) => isNumeral(row.cells[column]))) return false;
+  if (row.cells.slice(notations.length).some(isNumeral)) return false;
   if (notations.length === 1) return numeric.length > 0 && isWord(row.cells[0]);
   return !fitsWidth(row, rules) || filledCount(row) === 1 || (numeric.length > 0 && readsAsNote(row));
 }
 
 const isUnlabelled = (row: Row, { hasRowLabels }: FooterRules): boolean => hasRowLabels && !row.cells[0];
 
+const mayBeFooter = (row: Row, rules: FooterRules): boolean =>
+  mayBeNote(row, rules) ||
+  isPlainTotal(row) ||
+  isSummary(row) ||
+  isUnlabelled(row, rules) ||
+  labelOf(row, rules) !== undefined;
+
 /** Where the run of last rows starts that could all be a footer. `last` is the position of the last cell's last byte. */
 export function findTail(rows: readonly Row[], last: number, rules: FooterRules): number {
-  const isSuspect = (row: Row): boolean =>
-    mayBeNote(row, rules) ||
-    isPlainTotal(row) ||
-    isSummary(row) ||
-    isUnlabelled(row, rules) ||
-    labelOf(row, rules) !== undefined;
-  let first = rows.length - (rules.isLeftOut ? 1 : 0);
-  while (first > 0 && rows[first - 1].end > last - FOOTER_BYTES && isSuspect(rows[first - 1])) first--;
+  const isNear = (row: Row): boolean => row.end > last - FOOTER_BYTES;
+  const lastRows = rows.slice(-FOOTER_ROWS).filter(isNear);
+  const total = lastRows.findLastIndex((row) => isBareLabel(labelOf(row, rules) ?? ''));
+  let first = rows.length - Math.max(total < 0 ? 0 : lastRows.length - total, rules.isLeftOut ? 1 : 0);
+  while (first > 0 && isNear(rows[first - 1]) && mayBeFooter(rows[first - 1], rules)) first--;
   return Math.max(0, first);
 }
 
@@ -82,15 +105,24 @@ export function judgeFooter(rows: readonly Row[], first: number, rules: FooterRu
   });
   let doubted: Row | undefined;
 
-  function isTotal(row: Row, sums: readonly Sum[]): boolean {
+  function isTotal(index: number, sums: readonly Sum[]): boolean {
+    const row = rows[index];
     const label = labelOf(row, rules);
-    if (row === last && isPlainTotal(row) && !categories.some(meansOnlyTotal)) return true;
-    const { compared, equal } = compareWithSums(row, notations, sums);
+    if (row === last && isPlainTotal(row) && !categories.some(isPlainLabel)) return true;
+    const { compared, equal, digits } = compareWithSums(row, notations, sums);
     if (label === undefined) {
       if (equal > 0 && equal === compared && isUnlabelled(row, rules)) doubted ??= row;
       return false;
     }
-    if (label === lastName || (equal > 0 && 2 * equal >= compared) || (isLeftOut && meansOnlyTotal(label))) return true;
+    // The option says that there is a footer, so the last label needs less evidence.
+    const isExpected = isLeftOut && !rows.slice(index + 1).some((other) => labelOf(other, rules));
+    const addsUp = equal > 0 && 2 * equal >= compared && (isExpected || isBareLabel(label) || digits >= TELLING_DIGITS);
+    const isAboveData = !rows.slice(index + 1, isLeftOut ? -1 : undefined).every((other) => mayBeFooter(other, rules));
+    if (isAboveData) {
+      if (addsUp) doubted ??= row;
+      return addsUp && isExpected;
+    }
+    if (label === lastName || addsUp || (isExpected && meansOnlyTotal(label))) return true;
     if (equal > 0 || meansOnlyTotal(label)) doubted ??= row;
     return false;
   }
@@ -102,15 +134,15 @@ export function judgeFooter(rows: readonly Row[], first: number, rules: FooterRu
     const areNotes = (): boolean => rows.slice(index).every((other) => mayBeNote(other, rules));
     if (isLeftOut) {
       const isAboveNotes = (): boolean => rows.slice(index, -1).every((other) => mayBeNote(other, rules));
-      if (row === last || isTotal(row, sums) || (isClearNote(row, rules) && isAboveNotes())) ending = endAt(row);
-    } else if (isTotal(row, sums)) {
+      if (row === last || isTotal(index, sums) || (isClearNote(row, rules) && isAboveNotes())) ending = endAt(row);
+    } else if (isTotal(index, sums)) {
       ending = refuse(row, 'this row seems to total the others.');
-    } else if (isHeadedNote(row) && rules.numeric.length > 0 && areNotes()) {
+    } else if (isHeaded(row, rules) && rules.numeric.length > 0 && areNotes()) {
       // A spreadsheet pads its notes to the width of the table. Any other may be what is left of a row.
       const isPadded = notations.length > 1 && fitsWidth(row, rules) && filledCount(row) === 1;
       if (isPadded) ending = endAt(row);
       else if (!fitsWidth(row, rules) || notations.length === 1) ending = refuse(row, 'this row seems to be a note.');
-      else if (row.cells.some(isNumeral)) doubted ??= row;
+      else doubted ??= row;
     }
     sums = sumsOf([row], notations, sums);
   }

@@ -2,8 +2,9 @@ import { amountOf } from '../../cells/amounts.ts';
 import { fileError, quote } from '../../scan/faults.ts';
 import type { Doubt } from '../../scan/format.ts';
 import { judgeFirstRow } from './names.ts';
-import { isWord, type Row } from './sample.ts';
-import { findTop, judgeRowsAbove, shapeOf } from './titles.ts';
+import { isWord, type Row, startsWithHash } from './sample.ts';
+import { isAligning } from './splitter.ts';
+import { findAlignedTop, findTop, judgeRowsAbove, shapeOf } from './titles.ts';
 
 /** Where a table starts. */
 export interface Top {
@@ -14,14 +15,15 @@ export interface Top {
   readonly doubts: readonly Doubt[];
 }
 
-/** R's `write.table` starts each row with its name, and has no field for that in the header. */
+/** R's `write.table` and pandas' `to_string` start each row with its name, and have no field for that in the header. */
 function lacksCorner([header, ...body]: readonly Row[], delimiter: string | undefined): boolean {
   const width = header.cells.length + 1;
   const isOneWider = body.every(({ cells }) => cells.length === width) && body.some(({ cells }) => cells[width - 1]);
   const labels = body.map(({ cells }) => cells[0]);
   if (!isOneWider || !header.cells.every(Boolean) || new Set(labels).size < labels.length) return false;
+  if (startsWithHash(header)) return false;
   const isQuoted = header.isQuoted && body.every((row) => row.isQuoted);
-  const areCounted = labels.every((label, index) => label === `${index + 1}`);
+  const areCounted = labels.every((label, index) => label === `${index + (labels[0] === '0' ? 0 : 1)}`);
   // A single name may be a title, and a further comma may be a decimal one.
   if (width === 2) return isQuoted && areCounted;
   return isQuoted || (delimiter !== ',' && header.cells.every(isWord) && (areCounted || labels.every(isWord)));
@@ -51,9 +53,13 @@ export function inferTop(
 ): Top {
   const judged = withAmountsAsWords(rows);
   const shape = shapeOf(judged);
-  const index = typeof header === 'number' ? 0 : findTop(judged, shape);
+  const isAligned = isAligning(delimiter) || delimiter === ' ';
+  const underTitle = isAligned ? findAlignedTop(judged, shape, header !== false) : undefined;
+  const index = typeof header === 'number' ? 0 : (underTitle ?? findTop(judged, shape, header !== false));
   for (const at of header === false ? [] : [index, index - 1]) {
-    if (at >= 0 && lacksCorner(rows.slice(at), delimiter))
+    // A title may be one field short of the names under it.
+    const isTitle = at < index && shape.numeric.some((column) => isWord(rows[index].cells[column]));
+    if (at >= 0 && !isTitle && lacksCorner(rows.slice(at), delimiter))
       return { index: at, names: ['', ...rows[at].cells], doubts: [] };
   }
   const { cells, line } = rows[index];
@@ -73,7 +79,11 @@ export function inferTop(
     throw fileError(label, 'this row could be column names or data. Set the header option to true or false.', { line });
   }
   const isNames = verdict.endsWith('names');
-  if (verdict.startsWith('seems')) {
+  const next = judged.at(index + 1);
+  if (isAligned && isNames && shape.numeric.length > 0 && next?.cells.every(isWord)) {
+    const problem = `${quote(cells.join(' '))} is read as column names, but may be a title. Set the header option to ${line} or ${next.line}.`;
+    doubts.push({ problem, option: 'header', line });
+  } else if (verdict.startsWith('seems')) {
     const [taken, other] = isNames ? ['column names', 'data'] : ['data', 'column names'];
     const problem = `${quote(cells.join(' ').trim())} is read as ${taken}, but may be ${other}. Set the header option to true or false.`;
     doubts.push({ problem, option: 'header', line });

@@ -9,10 +9,11 @@ import { inferNotations } from './decimal-mark.ts';
 import { inferDelimiter, spaceOrBlanks } from './delimiter.ts';
 import { type FooterRules, findTail, judgeFooter } from './footer.ts';
 import { inferTop } from './header.ts';
-import { withoutNotes } from './notes.ts';
+import { isHeadedNote, withoutNotes } from './notes.ts';
 import { cellsAt, type Row, type Sample, sampleRows } from './sample.ts';
 import type { CsvSyntax } from './scanner.ts';
 import { lastContent } from './tail.ts';
+import { withoutRules } from './titles.ts';
 import { totalLabelOf } from './totals.ts';
 
 /** How many rows the delimiter and the header are judged by. */
@@ -76,14 +77,15 @@ export function inferCsv(label: string, prefix: Text, textStart: number, options
     if (candidate && !prefix.bytes.subarray(from.start, prefix.length).includes(candidate[0])) return [];
     const sample = samples.get(candidate) ?? sampleRows(prefix, from, candidate, SHAPE_ROWS);
     samples.set(candidate, sample);
-    return withoutMarks(sample.rows, marks);
+    return withoutMarks(withoutRules(sample.rows), marks);
   }
   const given = options.delimiter ?? from.declared;
   const { delimiter, doubt } = given
     ? { delimiter: given === ' ' ? spaceOrBlanks(shapeRows) : given, doubt: undefined }
     : inferDelimiter(label, shapeRows, hints);
   const known = samples.get(delimiter);
-  const { rows: marked, fault } = known?.end === prefix.length ? known : sampleRows(prefix, from, delimiter);
+  const { rows: ruled, fault } = known?.end === prefix.length ? known : sampleRows(prefix, from, delimiter);
+  const marked = withoutRules(ruled);
   const isWhole = prefix.isLast && !fault;
   const rows = withoutMarks(marked, marks);
   const kept = footer && isWhole ? rows.slice(0, -1) : rows;
@@ -113,6 +115,7 @@ export function inferCsv(label: string, prefix: Text, textStart: number, options
     notations: survey.notations,
     numeric: survey.surveys.flatMap(({ isMostlyNumbers }, column) => (isMostlyNumbers ? [column] : [])),
     hasRowLabels: likely.slice(0, -1).every(({ cells }) => cells[0]),
+    hasHeadedRows: likely.slice(0, 1).some(isHeadedNote),
     categories: categoriesIn(likely),
     lastName: nameAt(width - 1),
   };
@@ -125,13 +128,15 @@ export function inferCsv(label: string, prefix: Text, textStart: number, options
     if (data.length !== likely.length) survey = surveyRows(data, width, delimiter, options);
   }
   const columns = survey.surveys.map((found, column): Column => ({ name: nameAt(column), ...found }));
-  const [start, line] = names ? [top.end, top.nextLine] : [top.start, top.line];
+  const under = ruled[ruled.indexOf(top) + 1];
+  const rule = names && under !== marked[first] ? under : undefined;
+  const [start, line] = names ? [(rule ?? top).end, (rule ?? top).nextLine] : [top.start, top.line];
   return {
     syntax: { type: 'csv', delimiter, notations: survey.notations, footer: rules },
     columns,
     start,
     line,
-    top: { line: top.line, isHeader: Boolean(names) },
+    top: { line: top.line, isHeader: Boolean(names), ruleLine: rule?.line },
     ending,
     doubts: [doubt, ...doubts, survey.doubt, ending?.doubt].filter((found) => found !== undefined),
   };

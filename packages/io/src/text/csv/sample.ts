@@ -5,7 +5,7 @@ import { areMostlyNumbers } from '../../cells/survey.ts';
 import type { Fault } from '../../scan/faults.ts';
 import type { Text } from '../lines.ts';
 import { QUOTE } from './fields.ts';
-import { BLANKS, RowSplitter } from './splitter.ts';
+import { isAligning, RowSplitter } from './splitter.ts';
 
 /** A row that is not empty. */
 export interface Row {
@@ -44,7 +44,7 @@ export function sampleRows(
       if (!splitter.isEmptyFrom(text, 0)) {
         const cells = splitter.cells(text);
         // Between blanks, the mark of a comment would be a field of its own.
-        if (delimiter === BLANKS && cells[0] === '#' && cells.length > 1) cells.splice(0, 2, `# ${cells[1]}`);
+        if (isAligning(delimiter) && cells[0] === '#' && cells.length > 1) cells.splice(0, 2, `# ${cells[1]}`);
         rows.push({ cells, isQuoted: text.bytes[start] === QUOTE, start, end, line, nextLine });
         if (!cells[0].startsWith('#')) left--;
       }

@@ -7,7 +7,7 @@ import type { RowScanner, Scanned } from '../row-scanner.ts';
 import { areEmpty, CSV_CELLS, QUOTE } from './fields.ts';
 import { FOOTER_BYTES, type FooterRules } from './footer.ts';
 import { type RegularRows, regularRows } from './regular-rows.ts';
-import { BLANKS, RowSplitter } from './splitter.ts';
+import { isAligning, RowSplitter } from './splitter.ts';
 import { lastContent, type Tail, tailFrom } from './tail.ts';
 
 /** How many lines are tried as the start of a row before the guess is given up. */
@@ -95,7 +95,7 @@ export class CsvScanner implements RowScanner {
 
   /** Reads the rows that start before `stop`, and end by `limit`. */
   private readRows(text: Text, stop: number, limit: number): void {
-    const regular = this.syntax.delimiter === BLANKS ? null : regularRows();
+    const regular = isAligning(this.syntax.delimiter) ? null : regularRows();
     for (let pause = 0, wait = 0; this.end < stop && this.readRow(text, limit); ) {
       if (!regular || wait-- > 0) continue;
       pause = this.readRegularRows(regular, text, Math.min(stop, limit))

@@ -6,6 +6,9 @@ const MAX_FIELDS = 2 ** 16;
 
 /** The delimiter of columns that are aligned: any run of spaces and tabs. */
 export const BLANKS = ' +';
+/** The same, but a single space is part of its field, as in `New York`. */
+export const GAPS = '  +';
+export const isAligning = (delimiter: string | undefined): boolean => delimiter === BLANKS || delimiter === GAPS;
 const [TAB, SPACE] = [0x09, 0x20];
 
 function afterBlanks(bytes: Buffer, from: number): number {
@@ -23,20 +26,22 @@ export class RowSplitter {
   innerLines = 0;
   private readonly delimiter: number;
   private readonly isAligned: boolean;
+  private readonly keepsSpaces: boolean;
   private readonly isSpecial = new Uint8Array(256);
 
   /** Without a delimiter, a row is one field. */
   constructor(delimiter: string | undefined) {
     this.delimiter = delimiter?.charCodeAt(0) ?? -1;
     for (const byte of [LF, CR, QUOTE, delimiter?.charCodeAt(0) ?? LF]) this.isSpecial[byte] = 1;
-    this.isAligned = delimiter === BLANKS;
+    this.isAligned = isAligning(delimiter);
+    this.keepsSpaces = delimiter === GAPS;
     if (this.isAligned) this.isSpecial[TAB] = 1;
   }
 
   /** Gives the start of the next row, or -1 if the text holds only part of this one. Refuses a malformed row. */
   split(text: Text, start: number): number {
     const { bytes } = text;
-    const { isSpecial, delimiter, isAligned } = this;
+    const { isSpecial, delimiter, isAligned, keepsSpaces } = this;
     let { bounds } = this;
     let fields = 0;
     let at = isAligned ? afterBlanks(bytes, start) : start;
@@ -47,6 +52,10 @@ export class RowSplitter {
       const byte = bytes[at];
       if (byte === QUOTE) {
         at = this.afterQuote(text, bounds[fields] + 1, at);
+        continue;
+      }
+      if (keepsSpaces && byte === SPACE && bytes[at + 1] > SPACE) {
+        at++;
         continue;
       }
       if (++fields === bounds.length) bounds = this.widen();

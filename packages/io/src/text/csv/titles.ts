@@ -9,6 +9,16 @@ const HASH_CODE = /^#[\da-f]{3,}$|^#\d+$/i;
 const MANY_ROWS = 8;
 const SOME_ROWS = 3;
 
+/** A line such as `-----  ---` or `-----+----`, which is drawn around a header. */
+const isRule = ({ cells }: Row): boolean =>
+  cells.every((cell) => /^[-=+:| ]*$/.test(cell)) && /---|===/.test(cells.join(' '));
+
+/** The rows without the rules above the first number. In a table that has none, they may be text. */
+export function withoutRules(rows: readonly Row[]): readonly Row[] {
+  const first = rows.findIndex(({ cells }) => cells.some((cell) => isNumeral(cell) && !isYear(cell)));
+  return rows.filter((row, index) => index >= first || !isRule(row));
+}
+
 /** The width of a table's rows, and which of its columns hold numbers. */
 export interface Shape {
   readonly width: number;
@@ -65,8 +75,23 @@ function findSingleTop(rows: readonly Row[], first: number): number {
   return hasTitle && values.length > 1 && values.filter(isValue).length >= 0.9 * values.length ? name : first;
 }
 
+/** Blanks split a title into any number of fields, so it is told by the row of names that lies under it. */
+export function findAlignedTop(rows: readonly Row[], { width, numeric }: Shape, hasNames: boolean): number | undefined {
+  const isData = ({ cells }: Row): boolean => cells.length === width && !numeric.some((at) => isWord(cells[at]));
+  const first = rows.findIndex((row) => isData(row) && !row.cells[0].startsWith('# '));
+  const isTitle = (row: Row): boolean => startsWithHash(row) || row.cells.every(isWord);
+  if (first < 1) return undefined;
+  if (!hasNames) return rows.slice(0, first).every(isTitle) ? first : undefined;
+  const [above, names] = [rows[first - 2], rows[first - 1]];
+  if (!above || names.cells.length !== width || !names.cells.every(isWord) || startsWithHash(names)) return undefined;
+  // Two rows of words may be names and then units.
+  return above.cells.length === width && above.nextLine === names.line && !startsWithHash(above)
+    ? undefined
+    : first - 1;
+}
+
 /** The index of the row of names, or else of the first row of data. */
-export function findTop(rows: readonly Row[], shape: Shape): number {
+export function findTop(rows: readonly Row[], shape: Shape, mayHaveNames: boolean): number {
   const { width, numeric } = shape;
   const comments = commentsAmong(rows, shape);
   const hasNumbers = ({ cells }: Row): boolean => cells.some((cell) => isNumeral(cell) && !isYear(cell));
@@ -82,12 +107,13 @@ export function findTop(rows: readonly Row[], shape: Shape): number {
     if (comments.has(row)) {
       if (comments.has(next) || isWords) return true;
       // NumPy writes its header as a comment, which is then as wide as the table.
-      if (row.cells[0][1] === ' ' && (isShort || filled > width || hasNumbers(row))) return true;
+      if (row.cells[0][1] === ' ' && (!mayHaveNames || isShort || filled > width || hasNumbers(row))) return true;
     } else if (startsWithHash(row)) return false;
     if (width > 1 && filled === 1 && row.cells[0] && (isShort || filledCount(next) === 1)) {
       return isShort || !next.cells.some(isNumeral);
     }
     const isSetApart = next.line > row.nextLine;
+    if (!mayHaveNames && isSetApart && row.cells.every(isWord) && hasNumbers(next)) return true;
     const namesAll = numeric.every((column) => isWord(next.cells[column]));
     if (isWords && namesAll && isSetApart) return true;
     return hasNames(next) && filledCount(next) > filled && (namesAll || filled === 1);

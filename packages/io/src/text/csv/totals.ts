@@ -12,7 +12,9 @@ const TOTAL_WORDS =
 const wordIn = (words: string): RegExp => new RegExp(`(?<![\\p{L}\\p{M}])(?:${words})(?![\\p{L}\\p{M}])`, 'iu');
 const TOTAL = wordIn(TOTAL_WORDS);
 const ONLY_TOTAL = new RegExp(`^(?:${TOTAL_WORDS}) ?:?$`, 'iu');
-const ALL = wordIn('all|overall|combined|alle|tous|toutes|tout|todos|todas|tutti|alla|все|全体|全部|전체');
+const ALL_WORDS = 'all|overall|combined|alle|tous|toutes|tout|todos|todas|tutti|alla|все|全体|全部|전체';
+const ALL = wordIn(ALL_WORDS);
+const ONLY_ALL = new RegExp(`^(?:${ALL_WORDS}):?$`, 'iu');
 const SUMMARY = /^(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|std(?:ev)?|mittelwert|moyenne)\.?:?$/i;
 
 /** A label is among a row's first cells, and is short. */
@@ -21,8 +23,9 @@ const MAY_BE_LABEL = /^\D.{0,47}$|^\d{4} \D+$/;
 /** A rounded total may be off by this share at most, however many rows it has. */
 const MOST_ROUNDING = 0.005;
 
-/** The row's first cell with anything in it says "total" and no more, in one of the most used languages. */
-export const isPlainTotal = ({ cells }: Row): boolean => PLAIN.test(cells.find(Boolean) ?? '');
+/** It says "total" and no more, in one of the most used languages. */
+export const isPlainLabel = (cell: string): boolean => PLAIN.test(cell);
+export const isPlainTotal = ({ cells }: Row): boolean => isPlainLabel(cells.find(Boolean) ?? '');
 
 /** The cell that may name the row as a total, such as `Total 2024` or `All`. Its figures have to bear that out. */
 export const totalLabelOf = ({ cells }: Row): string | undefined =>
@@ -31,6 +34,9 @@ export const totalLabelOf = ({ cells }: Row): string | undefined =>
   );
 
 export const meansOnlyTotal = (label: string): boolean => PLAIN.test(label) || ONLY_TOTAL.test(label);
+
+/** Otherwise it may be a name, such as `All Saints` or `Total Recall`. */
+export const isBareLabel = (label: string): boolean => meansOnlyTotal(label) || ONLY_ALL.test(label);
 
 /** Such rows often follow a row of totals. */
 export const isSummary = ({ cells }: Row): boolean => SUMMARY.test(cells.find(Boolean) ?? '');
@@ -58,20 +64,26 @@ export function sumsOf(rows: readonly Row[], notations: readonly Notation[], bef
   });
 }
 
-/** Of the row's numbers, how many could be compared with the sum of two or more above them, and how many equal it. */
-export function compareWithSums(
-  { cells }: Row,
-  notations: readonly Notation[],
-  sums: readonly Sum[],
-): { readonly compared: number; readonly equal: number } {
-  let [compared, equal] = [0, 0];
+interface Comparison {
+  /** How many of a row's numbers have two or more above them, and how many of those equal their sum. */
+  readonly compared: number;
+  readonly equal: number;
+  /** The digits of the equal ones. The more there are, the less likely is chance. */
+  readonly digits: number;
+}
+
+export function compareWithSums({ cells }: Row, notations: readonly Notation[], sums: readonly Sum[]): Comparison {
+  let [compared, equal, digits] = [0, 0, 0];
   for (const [column, { total, count }] of sums.entries()) {
     const spelling = spellingOf(cells[column], notations[column]);
     if (spelling === undefined || count < 2 || total === 0) continue;
     const lastDigit = 10 ** -(/\.(\d+)$/.exec(spelling)?.[1].length ?? 0);
     const rounding = Math.min((lastDigit * (count + 1)) / 2, MOST_ROUNDING * Math.abs(total));
     compared++;
-    if (Math.abs(Number(spelling) - total) <= Math.max(rounding, 1e-9 * Math.abs(total))) equal++;
+    const isEqual = Math.abs(Number(spelling) - total) <= Math.max(rounding, 1e-9 * Math.abs(total));
+    if (!isEqual) continue;
+    equal++;
+    digits += spelling.replace(/\D/g, '').length;
   }
-  return { compared, equal };
+  return { compared, equal, digits };
 }
