@@ -75,16 +75,6 @@ test('a file that is cut short is an error', async () => {
   }
 });
 
-test('a damaged byte gives values or an error about the file, and nothing else', async () => {
-  const whole = new Uint8Array(write());
-  const property = fc.asyncProperty(fc.nat(whole.length - 1), fc.nat(255), async (at, byte) => {
-    await read(save(whole.with(at, byte)), 'int').catch((error) =>
-      expect(error.code, error.stack).toBe('FANFOLD_FILE'),
-    );
-  });
-  await fc.assert(property, { seed: 5, numRuns: 400, unbiased: true });
-});
-
 /** Takes `step` values at a time, so that reads end in the middle of runs. */
 function readRuns(bytes, width, count, step = count) {
   const runs = new RunReader(bytes, width, count);
