@@ -15,6 +15,16 @@ describe('what a lambda depends on', () => {
   const hourOf = (date) => date.getHours();
   const epoch = new Date(0);
   const letters = /\p{L}/u;
+  const [margin, midnight] = [5, '2020-01-01T00:00'];
+  function twiceAndOne(r) {
+    const twice = 2 * r.n;
+    return twice + 1;
+  }
+  function reassigned(r) {
+    let value = r.n;
+    if (value > 0) value = r.day;
+    return value + 1;
+  }
   const TEXT = ['locale', 'zone'];
 
   function traitsOf(stream) {
@@ -49,6 +59,11 @@ describe('what a lambda depends on', () => {
     [(r) => r.n + r.n + r.day.getUTCDay(), []],
     [(r) => `${r.text}-${r.n}`, []],
     [(r) => new Date(r.n) < r.day, []],
+    [(r) => r.n + margin + r.text.length, []],
+    [({ n, text }) => text + n, []],
+    [twiceAndOne, []],
+    [reassigned, TEXT],
+    [() => new Date(midnight), ['zone']],
     [(r) => new Date(r.text), ['zone']],
     [(r) => r.day.getDay(), ['zone']],
     [(r) => `${r.day}`, TEXT],

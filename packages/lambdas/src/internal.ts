@@ -23,5 +23,5 @@ export { readBindings } from './transport/bindings.ts';
 export { CannotTravel } from './transport/cannot-travel.ts';
 export { Inbox } from './transport/inbox.ts';
 export { Outbox } from './transport/outbox.ts';
-export type { Parcel } from './transport/parcel.ts';
+export type { Parcel, Recipe } from './transport/parcel.ts';
 export { withScanLimit } from './transport/scan-limit.ts';

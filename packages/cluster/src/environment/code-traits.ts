@@ -4,6 +4,7 @@ import { childrenOf, parseExpression, writtenKey } from '@fanfold/lambdas/intern
 import { BoundedCache } from '@fanfold/lambdas/startup';
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import type { Trait } from './environment.ts';
+import { type Binding, bindingsIn, nameOf, type Origin, originsOf } from './origins.ts';
 
 const BY_NAME: readonly (readonly [RegExp, ...Trait[]])[] = [
   [
@@ -19,11 +20,6 @@ const BY_NAME: readonly (readonly [RegExp, ...Trait[]])[] = [
 /** These write a date in local time, whether they are called on it, given it or given an array of it. */
 const WRITES_TEXT =
   /^(String|toString|toLocaleString|join|concat|sort|toSorted|raw|replace(All)?|pad(Start|End)|encodeURI(Component)?|parse(Int|Float))$/;
-const GIVES_NUMBER = /^(get(UTC\w+|Time)|UTC|now|Number|parse(Int|Float)|floor|ceil|round|trunc|abs|min|max|imul)$/;
-const GIVES_TEXT = /^(String|to\w+(String|Case)|toString|toFixed|join|trim\w*|substring|charAt|pad(Start|End))$/;
-
-/** Where a value comes from: a field of that name, a variable, or anywhere. */
-export type Origin = { readonly field: string } | { readonly variable: string } | 'anywhere';
 
 export interface CodeTraits {
   /** What it depends on in any case. */
@@ -34,48 +30,8 @@ export interface CodeTraits {
   readonly parsed: Origin[];
   /** The names of the fields that it sets. `undefined` stands for one that is computed. */
   readonly fieldsSet: Set<string | undefined>;
-  /** The outermost function's parameters, each by name if that stands for nothing else anywhere. */
-  parameters: (string | undefined)[];
+  variables: ReadonlyMap<string, Binding>;
   makesDates: boolean;
-}
-
-function nameOf(node: AnyNode): string | undefined {
-  if (node.type === 'SequenceExpression') return nameOf(node.expressions[node.expressions.length - 1]);
-  if (node.type === 'Identifier') return node.name;
-  return node.type === 'MemberExpression' ? writtenKey(node) : undefined;
-}
-
-/** The origins of what `node` may give. Numbers are left out, and so is text unless `mindsText`. */
-function originsOf(node: AnyNode, mindsText: boolean): Origin[] {
-  const text: Origin[] = mindsText ? ['anywhere'] : [];
-  const among = (...nodes: AnyNode[]): Origin[] => nodes.flatMap((one) => originsOf(one, mindsText));
-  switch (node.type) {
-    case 'Literal':
-      return typeof node.value === 'string' ? text : [];
-    case 'TemplateLiteral':
-      return text;
-    case 'UnaryExpression':
-    case 'UpdateExpression':
-      return [];
-    case 'BinaryExpression':
-      return node.operator === '+' && mindsText ? among(node.left, node.right) : [];
-    case 'LogicalExpression':
-      return among(node.left, node.right);
-    case 'ConditionalExpression':
-      return among(node.consequent, node.alternate);
-    case 'ChainExpression':
-      return among(node.expression);
-    case 'Identifier':
-      return [{ variable: node.name }];
-    case 'MemberExpression':
-      return [node.computed ? 'anywhere' : { field: writtenKey(node) as string }];
-    case 'CallExpression': {
-      const name = nameOf(node.callee) ?? '';
-      return GIVES_NUMBER.test(name) ? [] : GIVES_TEXT.test(name) ? text : ['anywhere'];
-    }
-    default:
-      return ['anywhere'];
-  }
 }
 
 /** For a built-in that is reached in a way that does not show how it is used. */
@@ -174,29 +130,8 @@ function note(node: AnyNode, found: CodeTraits): AnyNode[] {
 export const dependsOnUnicode = (pattern: string, flags: string): boolean =>
   /\\p\{/i.test(pattern) || (flags.includes('i') && /[uv]|[^ -~]/.test(flags + pattern.replace(/[ -~]/g, '')));
 
-function* descendantsOf(node: AnyNode): Generator<AnyNode> {
-  yield node;
-  for (const child of childrenOf(node)) yield* descendantsOf(child);
-}
-
-function targetsOf(node: AnyNode): readonly AnyNode[] {
-  if ('params' in node) return node.params;
-  if (node.type === 'VariableDeclarator') return [node.id];
-  if (node.type === 'CatchClause') return node.param ? [node.param] : [];
-  return /^(AssignmentExpression|For(In|Of)Statement)$/.test(node.type) ? [(node as { left: AnyNode }).left] : [];
-}
-
-/** `body` is that of a factory, whose first function is the user's. */
-function steadyParameters(body: AnyNode): (string | undefined)[] {
-  const fn = [...descendantsOf(body)].find((node) => 'params' in node);
-  if (!fn || !('params' in fn)) return [];
-  const targets = [...descendantsOf(fn.body)].flatMap(targetsOf).flatMap((target) => [...descendantsOf(target)]);
-  const rebound = new Set(targets.map(nameOf));
-  return fn.params.map((param) => (param.type === 'Identifier' && !rebound.has(param.name) ? param.name : undefined));
-}
-
 export function noTraits(): CodeTraits {
-  return { traits: new Set(), written: [], parsed: [], fieldsSet: new Set(), parameters: [], makesDates: false };
+  return { traits: new Set(), written: [], parsed: [], fieldsSet: new Set(), variables: new Map(), makesDates: false };
 }
 
 function read(code: string): CodeTraits {
@@ -207,7 +142,7 @@ function read(code: string): CodeTraits {
     return found;
   }
   for (const open: AnyNode[] = [factory.body]; open.length > 0; ) open.push(...note(open.pop() as AnyNode, found));
-  found.parameters = steadyParameters(factory.body);
+  found.variables = bindingsIn(factory.body);
   return found;
 }
 
