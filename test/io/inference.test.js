@@ -30,6 +30,7 @@ const CLEAR = {
   'aligned columns under a title': ['Ages of the class\nname   age\nBob     12\nAl       7\n', ['name', 'age'], [['Bob', 12], ['Al', 7]]],
   'aligned columns with spaces in words': ['city      mean age\nNew York        12\nOslo             7\n', ['city', 'mean age'], [['New York', 12], ['Oslo', 7]]],
   'aligned numbers that fill their columns': ['  1  20\n  2  30\n100 200\n', NAMELESS, [[1, 20], [2, 30], [100, 200]]],
+  'aligned words, the last of which hold semicolons': ['k    n\na    1\nb    2\nc;d  3\ne;f  4\n', ['k', 'n'], [['a', 1], ['b', 2], ['c;d', 3], ['e;f', 4]]],
   'a rule under the names': ['k      n\n----  ---\na      1\nb      2\n', ['k', 'n'], [['a', 1], ['b', 2]]],
   'a rule between bars': [' k | n\n---+---\n a | 1\n b | 2\n', ['k', 'n'], [['a', 1], ['b', 2]]],
   'one column of words, with a comma only in the last': ['name\nBob\nAl\nLee, J\n', ['name'], [['Bob'], ['Al'], ['Lee, J']]],

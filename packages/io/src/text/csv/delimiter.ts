@@ -101,9 +101,10 @@ export function spaceOrBlanks(sample: Sampler): string {
   return isAligned && (hasEmptyFields || !isEven) ? BLANKS : ' ';
 }
 
-/** Whether tabs only align the columns, so that some rows have more of them than others. */
-function tabsAlign({ regular, isEven, numeric }: Fit, sample: Sampler): boolean {
+/** Whether a delimiter is in too few of the rows that blanks split, or is a tab that only aligns them. */
+function splitsBadly({ delimiter, regular, isEven, numeric }: Fit, sample: Sampler): boolean {
   if (regularCount(sample(BLANKS)) >= 2 * regular) return true;
+  if (delimiter !== '\t') return false;
   const last = withoutNotes(sample(BLANKS)).at(-1)?.cells ?? [];
   return !isEven && (usualWidth(sample('\t')) > last.length || numeric < 1);
 }
@@ -141,7 +142,7 @@ export function inferDelimiter(
   const fits = CANDIDATES.flatMap((delimiter) => fitOf(delimiter, sample(delimiter)) ?? []);
   const best = fits.sort((a, b) => b.regular - a.regular || b.numeric - a.numeric).at(0);
   if (!best && hasSpacedWords(sample(BLANKS), sample(GAPS))) return { delimiter: GAPS };
-  let mayBeAligned: boolean | 'either' = !best || (best.delimiter === '\t' && tabsAlign(best, sample));
+  let mayBeAligned: boolean | 'either' = !best || (best.delimiter !== ',' && splitsBadly(best, sample));
   if (best?.delimiter === ',') mayBeAligned = commasAreInNumbers(best, sample, isNamedCsv);
   const blanks = mayBeAligned && judgeBlanks(sample(BLANKS), sample(undefined), isNamedCsv);
   if (blanks === true && mayBeAligned === 'either') return { delimiter: ',', doubt: commasOr(' ') };
