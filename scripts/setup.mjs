@@ -1,5 +1,7 @@
 // Installs what a workspace needs and builds the package, skipping whatever is up to date.
 // Usage: node scripts/setup.mjs [examples | test | test/runtimes | bench] [--rebuild]
+// It is also `prepack`, for `npm pack`, and `preprepare`, which npm runs in its clone when it installs from a git URL.
+// As `prepare` it would serve both, but npm would then warn everyone who installs the tarball.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
