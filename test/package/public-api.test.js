@@ -93,6 +93,26 @@ test('every export and signature is on record', async () => {
   await expect(sections.join('\n').replace(/import\("[^"]*"[^)]*\)\./g, '')).toMatchFileSnapshot('public-api.txt');
 });
 
+test('every export and every public member has TSDoc', () => {
+  const isBare = (symbol) => symbol.getDocumentationComment(checker).length === 0;
+  // The other symbols are brands and protocols between the packages, which no user can name.
+  const isNameable = ({ name }) => !/^(#|__@(?!asyncIterator|asyncDispose))/.test(name);
+  const symbols = entries.flatMap(([, targets]) => exportsOf(targets.import.types).map(resolved));
+  const members = symbols
+    .flatMap((symbol) =>
+      [checker.getTypeOfSymbol(symbol), checker.getDeclaredTypeOfSymbol(symbol)].map((type) => [symbol, type]),
+    )
+    .flatMap(([{ name }, type]) =>
+      checker
+        .getPropertiesOfType(type)
+        .filter((member) => isNameable(member) && member.declarations?.some((node) => isOurs(node) && !isHidden(node)))
+        .map((member) => [`${name}.${member.name}`, member]),
+    );
+  expect(members.length).toBeGreaterThan(800);
+  const all = [...symbols.map((symbol) => [symbol.name, symbol]), ...members];
+  expect(all.filter(([, symbol]) => isBare(symbol)).map(([name]) => name)).toEqual([]);
+});
+
 test.each(entries)('%s exports at run time just the values that its types declare', async (_entry, targets) => {
   const values = exportsOf(targets.import.types).filter((symbol) => resolved(symbol).flags & ts.SymbolFlags.Value);
   const declared = values.map(({ name }) => name).sort();

@@ -17,8 +17,12 @@ type Promised<Operations> = {
 export type Blocking<Meaning, Async> = Methods<Meaning> & {
   /** The promise view of the same value. */
   async(): Async;
+  /** A cloneable value for your own worker, where `fromHandle` gives this same atomic. */
   toHandle(): AtomicHandle<Blocking<Meaning, Async>>;
 };
 
 /** What their promise views have in common. */
-export type NonBlocking<Meaning> = AsyncMethods<Meaning> & { toHandle(): AtomicHandle<NonBlocking<Meaning>> };
+export type NonBlocking<Meaning> = AsyncMethods<Meaning> & {
+  /** A cloneable value for your own worker, where `fromHandle` gives this same atomic. */
+  toHandle(): AtomicHandle<NonBlocking<Meaning>>;
+};

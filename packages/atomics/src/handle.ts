@@ -8,6 +8,7 @@ declare const STANDS_FOR: unique symbol;
 export interface AtomicHandle<Atomic = unknown> {
   /** The name of the atomic's class. */
   readonly fanfold: string;
+  /** Where its value is held. Only `fromHandle` should read this. */
   readonly state: unknown;
   readonly [STANDS_FOR]?: Atomic;
 }

@@ -35,13 +35,15 @@ export interface Cluster extends Factories, ClusterExecutor, AsyncDisposable {
   /**
    * Writes numbers, or rows or anything else that `cache()` takes, a partition at a time.
    * The dataset appears, or replaces the one of that name, all at once.
-   * @example await cluster.store('squares', RemoteLongStream.range(0, 1e8).map((n) => n * n));
+   * @example await cluster.store('squares', RemoteLongStream.range(0, 1e6).map((n) => n * n));
    * @example await cluster.store('flights', (await openTable('flights.parquet')).rows());
    */
   store(name: string, values: Storable, options?: StoreOptions): Promise<void>;
   /** A stream that runs on the nodes. Each run reads the version that is current when it starts. */
   ints(name: string): RemoteIntStream;
+  /** As `ints`, for 64-bit integers. */
   longs(name: string): RemoteLongStream;
+  /** As `ints`, for any numbers. */
   doubles(name: string): RemoteDoubleStream;
   /**
    * The elements that were stored. A node reads only the columns that a run uses.
@@ -127,7 +129,7 @@ function clusterOn(connection: Connection, dispatcher: Dispatcher): Cluster {
 
 /**
  * Connects to the Redis through which `fanfold node` processes work. It needs the packages `bullmq` and `ioredis`.
- * @example await using cluster = await connect({ url: 'redis://127.0.0.1:6379' });
+ * @example await using cluster = await connect(); // by FANFOLD_REDIS_URL and FANFOLD_SECRET
  */
 export async function connect(options: ClusterOptions = {}): Promise<Cluster> {
   checkArity('connect', arguments, 1, 'Put every option in one object.');

@@ -5,6 +5,7 @@ const NAMES = [...SERVER_OPTIONS, 'secret', 'prefix', 'timeoutMs'];
 const MOST_TIMEOUT_MS = 2 ** 31 - 1;
 const LEAST_SECRET = { length: 16, distinct: 6 };
 
+/** Options of `connect()`. */
 export interface ClusterOptions extends ServerOptions {
   /** Signs jobs and results, and must be the nodes' too. The default is `FANFOLD_SECRET`. */
   readonly secret?: string | undefined;

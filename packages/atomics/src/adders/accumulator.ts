@@ -1,5 +1,5 @@
 import { defineTraveller, type Passport, TRAVEL } from '@fanfold/lambdas/startup';
-import { checkFunction } from '@fanfold/workers/internal';
+import { checkFunction, printAs } from '@fanfold/workers/internal';
 import { assemble } from '../atomic-type.ts';
 import { type AtomicHandle, defineHandle, fromHandle, Portable } from '../handle.ts';
 import { Stripes, type StripesState } from './stripes.ts';
@@ -69,6 +69,7 @@ export abstract class Accumulator<V, Input = V> extends Portable {
     return { type: this.#encoding.className, state: [passport.state, this.#fn], isShared: true, lambdas };
   }
 
+  /** The result as text. */
   override toString(): string {
     return String(this.get());
   }
@@ -82,6 +83,8 @@ export abstract class Accumulator<V, Input = V> extends Portable {
     return this.#encoding.check(fn(a, b));
   }
 }
+
+printAs(Accumulator.prototype, (accumulator) => ({ value: accumulator.get() }));
 
 /** The stripes of a new accumulator, and the bits that they start from. */
 export function reserveStripes<V>(encoding: Encoding<V>, fn: Combine<V>, identity: unknown): [Stripes, bigint] {

@@ -1,3 +1,4 @@
+import { printAs } from '@fanfold/workers/internal';
 import { Portable } from '../handle.ts';
 import type { Stripes } from './stripes.ts';
 
@@ -16,6 +17,7 @@ export abstract class Adder<V> extends Portable {
 
   protected abstract total(cells: bigint[]): V;
 
+  /** The total so far. Taken while threads add, it may miss their latest. */
   sum(): V {
     return this.total(this.#stripes.read());
   }
@@ -25,11 +27,15 @@ export abstract class Adder<V> extends Portable {
     return this.total(this.#stripes.replace(0n));
   }
 
+  /** Goes back to zero. */
   reset(): void {
     this.#stripes.replace(0n);
   }
 
+  /** The sum as text. */
   override toString(): string {
     return String(this.sum());
   }
 }
+
+printAs(Adder.prototype, (adder) => ({ sum: adder.sum() }));

@@ -14,11 +14,13 @@ export class DoubleAdder extends Adder<number> {
     super(Stripes.reserve());
   }
 
+  /** Adds a number. */
   add(value: number): void {
     checkDouble(value);
     this.stripes.update((bits) => bitsOf(doubleOf(bits) + value));
   }
 
+  /** Adds 1. */
   increment(): void {
     this.add(1);
   }

@@ -13,14 +13,17 @@ export class LongAdder extends Adder<bigint> {
     super(Stripes.reserve());
   }
 
+  /** Adds a bigint or a safe integer. */
   add(value: bigint | number): void {
     Atomics.add(this.stripes.view, this.stripes.own, checkLong(value));
   }
 
+  /** Adds 1. */
   increment(): void {
     Atomics.add(this.stripes.view, this.stripes.own, 1n);
   }
 
+  /** Subtracts 1. */
   decrement(): void {
     Atomics.add(this.stripes.view, this.stripes.own, -1n);
   }

@@ -1,4 +1,5 @@
 import { type Passport, TRAVEL } from '@fanfold/lambdas/startup';
+import { printAs } from '@fanfold/workers/internal';
 import { assemble, perform, typeOf } from '../atomic-type.ts';
 import type { Cell } from '../cells/cell.ts';
 import { type AtomicHandle, Portable } from '../handle.ts';
@@ -7,6 +8,10 @@ function whyItStays(atomic: object): string {
   const { name } = typeOf(atomic);
   return `a LocalAtomic${name} belongs to its thread; use remoteAtomic${name}() to share one`;
 }
+
+/** What `console.log` shows of a local atomic. */
+const contentsOf = (local: object): object =>
+  'snapshot' in local ? (perform(local, 'snapshot', []) as object) : { value: perform(local, 'get', []) };
 
 /** A value in a cell. `Async` is the class of its promise view. */
 export abstract class LocalAtomic<V, Async> extends Portable {
@@ -34,6 +39,8 @@ export abstract class LocalAtomic<V, Async> extends Portable {
   }
 }
 
+printAs(LocalAtomic.prototype, contentsOf);
+
 /** Gives a new cell its first value. */
 export function holding<V, C extends Cell<V>>(cell: C & Cell<V>, initial: unknown): C {
   cell.exchange(cell.check(initial));
@@ -43,6 +50,10 @@ export function holding<V, C extends Cell<V>>(cell: C & Cell<V>, initial: unknow
 /** The promise view of a local atomic. `defineType` gives it the methods of its type. */
 export abstract class AsyncLocalAtomic extends Portable {
   readonly #local: Portable;
+
+  static {
+    printAs(AsyncLocalAtomic.prototype, (view) => contentsOf(view.#local));
+  }
 
   constructor(local: Portable) {
     super();

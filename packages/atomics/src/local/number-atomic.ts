@@ -5,34 +5,41 @@ import { UpdatableAtomic } from './value-atomic.ts';
 export abstract class NumberAtomic<V extends number | bigint, Async = unknown> extends UpdatableAtomic<V, Async> {
   declare protected readonly cell: NumberCell<V>;
 
+  /** Adds 1, and gives the old value. */
   getAndIncrement(): V {
     return this.cell.add(this.cell.one);
   }
 
+  /** Subtracts 1, and gives the old value. */
   getAndDecrement(): V {
     return this.cell.add(this.cell.minusOne);
   }
 
+  /** Adds `delta`, and gives the old value. */
   getAndAdd(delta: V): V {
     return this.cell.add(this.cell.check(delta));
   }
 
+  /** Adds 1, and gives the new value. */
   incrementAndGet(): V {
     const { cell } = this;
     return cell.plus(cell.add(cell.one), cell.one);
   }
 
+  /** Subtracts 1, and gives the new value. */
   decrementAndGet(): V {
     const { cell } = this;
     return cell.plus(cell.add(cell.minusOne), cell.minusOne);
   }
 
+  /** Adds `delta`, and gives the new value. */
   addAndGet(delta: V): V {
     const { cell } = this;
     const checked = cell.check(delta);
     return cell.plus(cell.add(checked), checked);
   }
 
+  /** The value as a bigint. */
   longValue(): bigint {
     return BigInt(this.get());
   }

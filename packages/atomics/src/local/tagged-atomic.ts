@@ -12,6 +12,7 @@ export function checkTagged<V, Tag>(checkTag: (tag: unknown) => Tag): (pair: unk
 
 /** A reference and a tag (a mark or a stamp) that change together. */
 export abstract class TaggedAtomic<V, Tag, Async> extends LocalAtomic<Tagged<V, Tag>, Async> {
+  /** The current reference. */
   getReference(): V {
     return this.cell.load()[0];
   }
@@ -23,6 +24,7 @@ export abstract class TaggedAtomic<V, Tag, Async> extends LocalAtomic<Tagged<V, 
     return reference;
   }
 
+  /** Replaces the reference together with its mark or stamp. */
   set(reference: V, tag: Tag): void {
     this.cell.exchange(this.cell.check([reference, tag]));
   }
@@ -37,6 +39,7 @@ export abstract class TaggedAtomic<V, Tag, Async> extends LocalAtomic<Tagged<V, 
     return isExpected;
   }
 
+  /** The reference as text, with the mark or stamp in brackets. */
   override toString(): string {
     const [reference, tag] = this.cell.load();
     return `${String(reference)} (${tag})`;
@@ -49,6 +52,7 @@ export abstract class TaggedAtomic<V, Tag, Async> extends LocalAtomic<Tagged<V, 
 }
 
 export abstract class MarkableAtomic<V, Async = unknown> extends TaggedAtomic<V, boolean, Async> {
+  /** The current mark. */
   isMarked(): boolean {
     return this.cell.load()[1];
   }
@@ -66,6 +70,7 @@ export abstract class MarkableAtomic<V, Async = unknown> extends TaggedAtomic<V,
 }
 
 export abstract class StampedAtomic<V, Async = unknown> extends TaggedAtomic<V, number, Async> {
+  /** The current stamp. */
   getStamp(): number {
     return this.cell.load()[1];
   }

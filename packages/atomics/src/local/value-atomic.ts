@@ -4,10 +4,12 @@ import { LocalAtomic } from './local-atomic.ts';
 
 /** The operations that every single value has. */
 export abstract class ValueAtomic<V, Async = unknown> extends LocalAtomic<V, Async> {
+  /** The current value. */
   get(): V {
     return this.cell.load();
   }
 
+  /** Replaces the value. */
   set(value: V): void {
     this.getAndSet(value);
   }
@@ -30,6 +32,7 @@ export abstract class ValueAtomic<V, Async = unknown> extends LocalAtomic<V, Asy
     return cell.compareExchange(cell.check(expected), cell.check(value));
   }
 
+  /** The value as text. */
   override toString(): string {
     return String(this.get());
   }

@@ -4,6 +4,7 @@ import { type Command, connectTo, type Owner, type OwnerAddress, type Request } 
 
 const DEFAULT_TIMEOUT_MS = 30_000;
 
+/** Options of a remote atomic. */
 export interface RemoteOptions {
   /** An entry idle for this long starts again from the initial value of the next handle that uses it. */
   readonly ttlMs?: number;

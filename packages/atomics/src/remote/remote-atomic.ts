@@ -1,4 +1,4 @@
-import { checkOptions } from '@fanfold/workers/internal';
+import { checkOptions, printAs } from '@fanfold/workers/internal';
 import { assemble, typeOf } from '../atomic-type.ts';
 import { type AtomicHandle, Portable } from '../handle.ts';
 import { CallOrder } from './call-order.ts';
@@ -28,6 +28,11 @@ function runBlocking(entry: Entry, operation: Operation): unknown {
 export abstract class RemoteAtomic<Local, Async> extends Portable {
   readonly #entry: Entry;
   #async: Async | undefined;
+
+  static {
+    // Only the name, since printing must not wait for the owner.
+    printAs(RemoteAtomic.prototype, (remote) => ({ name: remote.#entry.name }));
+  }
 
   constructor(entry: Entry) {
     super();
@@ -68,6 +73,10 @@ export abstract class RemoteAtomic<Local, Async> extends Portable {
 export abstract class AsyncRemoteAtomic<Local> extends Portable {
   readonly #entry: Entry;
   readonly #order: CallOrder;
+
+  static {
+    printAs(AsyncRemoteAtomic.prototype, (remote) => ({ name: remote.#entry.name }));
+  }
 
   constructor(entry: Entry) {
     super();

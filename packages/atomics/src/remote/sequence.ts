@@ -1,4 +1,4 @@
-import { checkArity, checkOptions, checkWhole, limitArguments } from '@fanfold/workers/internal';
+import { checkArity, checkOptions, checkWhole, limitArguments, printAs } from '@fanfold/workers/internal';
 import { type AtomicHandle, defineHandle, Portable } from '../handle.ts';
 import { checkLong } from '../values.ts';
 import { Entry, type EntryState } from './entry.ts';
@@ -6,6 +6,7 @@ import { Entry, type EntryState } from './entry.ts';
 const DEFAULT_BLOCK_SIZE = 1000;
 const LONG_MAX = 2n ** 63n - 1n;
 
+/** Options of `remoteSequence()`. */
 export interface SequenceOptions {
   /** The first id, if the sequence is new. The default is `0n`. */
   readonly start?: bigint | number;
@@ -28,6 +29,14 @@ class BlockSequence extends Portable implements RemoteSequence {
   readonly #blockSize: bigint;
   #next = 0n;
   #end = 0n;
+
+  static {
+    printAs(
+      BlockSequence.prototype,
+      (sequence) => ({ name: sequence.#entry.name }),
+      () => 'RemoteSequence',
+    );
+  }
 
   constructor(entry: Entry, blockSize: bigint) {
     super();
@@ -70,7 +79,9 @@ defineHandle<[EntryState, bigint]>(
 
 /**
  * Gets or creates the sequence of this name.
- * @example const ids = remoteSequence('orders', { start: 1n }); ids.next(); // 1n
+ * @example
+ * const ids = remoteSequence('orders', { start: 1n });
+ * ids.next(); // 1n
  */
 export function remoteSequence(name: string, options: SequenceOptions = {}): RemoteSequence {
   const op = 'remoteSequence';

@@ -17,9 +17,10 @@ const encode = (value: unknown): string => String(checkBoolean(value));
 
 /** A flag that changes atomically. */
 export interface AtomicBoolean extends Blocking<ValueAtomic<boolean>, AsyncAtomicBoolean> {}
+/** An `AtomicBoolean` whose calls give promises. */
 export interface AsyncAtomicBoolean extends NonBlocking<ValueAtomic<boolean>> {}
 
-/** It is lock-free, in memory that every thread can share. */
+/** A lock-free flag, in memory that every thread can share. */
 export class LocalAtomicBoolean extends ValueAtomic<boolean, AsyncLocalAtomicBoolean> {
   constructor(initial = false) {
     checkArity('LocalAtomicBoolean', arguments, 1, UNNAMED);
@@ -28,6 +29,7 @@ export class LocalAtomicBoolean extends ValueAtomic<boolean, AsyncLocalAtomicBoo
 }
 
 export interface AsyncLocalAtomicBoolean extends AsyncMethods<ValueAtomic<boolean>> {}
+/** A `LocalAtomicBoolean` whose calls give promises, which are already settled. */
 export class AsyncLocalAtomicBoolean extends AsyncLocalAtomic {
   constructor(initial = false) {
     checkArity('AsyncLocalAtomicBoolean', arguments, 1, UNNAMED);
@@ -36,7 +38,7 @@ export class AsyncLocalAtomicBoolean extends AsyncLocalAtomic {
 }
 
 export interface RemoteAtomicBoolean extends Methods<ValueAtomic<boolean>> {}
-/** Held by an owner. Calls block. */
+/** A named flag, held by an owner. Calls block. */
 export class RemoteAtomicBoolean extends RemoteAtomic<LocalAtomicBoolean, AsyncRemoteAtomicBoolean> {
   constructor(name: string, initial = false, options?: RemoteOptions) {
     checkArity('RemoteAtomicBoolean', arguments, 3);
@@ -45,6 +47,7 @@ export class RemoteAtomicBoolean extends RemoteAtomic<LocalAtomicBoolean, AsyncR
 }
 
 export interface AsyncRemoteAtomicBoolean extends AsyncMethods<ValueAtomic<boolean>> {}
+/** A `RemoteAtomicBoolean` whose calls give promises, and take effect in call order. */
 export class AsyncRemoteAtomicBoolean extends AsyncRemoteAtomic<LocalAtomicBoolean> {
   constructor(name: string, initial = false, options?: RemoteOptions) {
     checkArity('AsyncRemoteAtomicBoolean', arguments, 3);

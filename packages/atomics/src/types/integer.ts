@@ -17,9 +17,10 @@ const encode = (value: unknown): string => String(checkInteger(value));
 
 /** A 32-bit signed integer that wraps on overflow. */
 export interface AtomicInteger extends Blocking<NumberAtomic<number>, AsyncAtomicInteger> {}
+/** An `AtomicInteger` whose calls give promises. */
 export interface AsyncAtomicInteger extends NonBlocking<NumberAtomic<number>> {}
 
-/** It is lock-free, in memory that every thread can share. */
+/** A lock-free 32-bit integer, in memory that every thread can share. */
 export class LocalAtomicInteger extends NumberAtomic<number, AsyncLocalAtomicInteger> {
   constructor(initial = 0) {
     checkArity('LocalAtomicInteger', arguments, 1, UNNAMED);
@@ -28,6 +29,7 @@ export class LocalAtomicInteger extends NumberAtomic<number, AsyncLocalAtomicInt
 }
 
 export interface AsyncLocalAtomicInteger extends AsyncMethods<NumberAtomic<number>> {}
+/** A `LocalAtomicInteger` whose calls give promises, which are already settled. */
 export class AsyncLocalAtomicInteger extends AsyncLocalAtomic {
   constructor(initial = 0) {
     checkArity('AsyncLocalAtomicInteger', arguments, 1, UNNAMED);
@@ -36,7 +38,7 @@ export class AsyncLocalAtomicInteger extends AsyncLocalAtomic {
 }
 
 export interface RemoteAtomicInteger extends Methods<NumberAtomic<number>> {}
-/** Held by an owner. Calls block. */
+/** A named 32-bit integer, held by an owner. Calls block. */
 export class RemoteAtomicInteger extends RemoteAtomic<LocalAtomicInteger, AsyncRemoteAtomicInteger> {
   constructor(name: string, initial = 0, options?: RemoteOptions) {
     checkArity('RemoteAtomicInteger', arguments, 3);
@@ -45,6 +47,7 @@ export class RemoteAtomicInteger extends RemoteAtomic<LocalAtomicInteger, AsyncR
 }
 
 export interface AsyncRemoteAtomicInteger extends AsyncMethods<NumberAtomic<number>> {}
+/** A `RemoteAtomicInteger` whose calls give promises, and take effect in call order. */
 export class AsyncRemoteAtomicInteger extends AsyncRemoteAtomic<LocalAtomicInteger> {
   constructor(name: string, initial = 0, options?: RemoteOptions) {
     checkArity('AsyncRemoteAtomicInteger', arguments, 3);

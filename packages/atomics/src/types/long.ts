@@ -17,9 +17,10 @@ const encode = (value: unknown): string => String(checkLong(value));
 
 /** A 64-bit signed integer that wraps on overflow. */
 export interface AtomicLong extends Blocking<NumberAtomic<bigint>, AsyncAtomicLong> {}
+/** An `AtomicLong` whose calls give promises. */
 export interface AsyncAtomicLong extends NonBlocking<NumberAtomic<bigint>> {}
 
-/** It is lock-free, in memory that every thread can share. */
+/** A lock-free 64-bit integer, in memory that every thread can share. */
 export class LocalAtomicLong extends NumberAtomic<bigint, AsyncLocalAtomicLong> {
   constructor(initial: bigint | number = 0n) {
     checkArity('LocalAtomicLong', arguments, 1, UNNAMED);
@@ -28,6 +29,7 @@ export class LocalAtomicLong extends NumberAtomic<bigint, AsyncLocalAtomicLong> 
 }
 
 export interface AsyncLocalAtomicLong extends AsyncMethods<NumberAtomic<bigint>> {}
+/** A `LocalAtomicLong` whose calls give promises, which are already settled. */
 export class AsyncLocalAtomicLong extends AsyncLocalAtomic {
   constructor(initial: bigint | number = 0n) {
     checkArity('AsyncLocalAtomicLong', arguments, 1, UNNAMED);
@@ -36,7 +38,7 @@ export class AsyncLocalAtomicLong extends AsyncLocalAtomic {
 }
 
 export interface RemoteAtomicLong extends Methods<NumberAtomic<bigint>> {}
-/** Held by an owner. Calls block. */
+/** A named 64-bit integer, held by an owner. Calls block. */
 export class RemoteAtomicLong extends RemoteAtomic<LocalAtomicLong, AsyncRemoteAtomicLong> {
   constructor(name: string, initial: bigint | number = 0n, options?: RemoteOptions) {
     checkArity('RemoteAtomicLong', arguments, 3);
@@ -45,6 +47,7 @@ export class RemoteAtomicLong extends RemoteAtomic<LocalAtomicLong, AsyncRemoteA
 }
 
 export interface AsyncRemoteAtomicLong extends AsyncMethods<NumberAtomic<bigint>> {}
+/** A `RemoteAtomicLong` whose calls give promises, and take effect in call order. */
 export class AsyncRemoteAtomicLong extends AsyncRemoteAtomic<LocalAtomicLong> {
   constructor(name: string, initial: bigint | number = 0n, options?: RemoteOptions) {
     checkArity('AsyncRemoteAtomicLong', arguments, 3);

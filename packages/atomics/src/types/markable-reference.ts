@@ -19,9 +19,10 @@ const encode = (pair: unknown): string => encodeReference(check(pair));
 
 /** A reference and a boolean mark that change together. */
 export interface AtomicMarkableReference<V> extends Blocking<MarkableAtomic<V>, AsyncAtomicMarkableReference<V>> {}
+/** An `AtomicMarkableReference` whose calls give promises. */
 export interface AsyncAtomicMarkableReference<V> extends NonBlocking<MarkableAtomic<V>> {}
 
-/** It compares by `Object.is`, and belongs to its thread. */
+/** A reference and mark for one thread. References compare by `Object.is`. */
 export class LocalAtomicMarkableReference<V> extends MarkableAtomic<V, AsyncLocalAtomicMarkableReference<V>> {
   constructor(initial: V = null as V, mark = false) {
     checkArity('LocalAtomicMarkableReference', arguments, 2, UNNAMED);
@@ -30,6 +31,7 @@ export class LocalAtomicMarkableReference<V> extends MarkableAtomic<V, AsyncLoca
 }
 
 export interface AsyncLocalAtomicMarkableReference<V> extends AsyncMethods<MarkableAtomic<V>> {}
+/** A `LocalAtomicMarkableReference` whose calls give promises, which are already settled. */
 export class AsyncLocalAtomicMarkableReference<V> extends AsyncLocalAtomic {
   constructor(initial: V = null as V, mark = false) {
     checkArity('AsyncLocalAtomicMarkableReference', arguments, 2, UNNAMED);
@@ -38,7 +40,7 @@ export class AsyncLocalAtomicMarkableReference<V> extends AsyncLocalAtomic {
 }
 
 export interface RemoteAtomicMarkableReference<V> extends Methods<MarkableAtomic<V>> {}
-/** Held by an owner as a copy, and compared by deep equality. Calls block. */
+/** A named reference and mark, held by an owner as a copy, and compared by deep equality. Calls block. */
 export class RemoteAtomicMarkableReference<V> extends RemoteAtomic<
   LocalAtomicMarkableReference<V>,
   AsyncRemoteAtomicMarkableReference<V>
@@ -50,6 +52,7 @@ export class RemoteAtomicMarkableReference<V> extends RemoteAtomic<
 }
 
 export interface AsyncRemoteAtomicMarkableReference<V> extends AsyncMethods<MarkableAtomic<V>> {}
+/** A `RemoteAtomicMarkableReference` whose calls give promises, and take effect in call order. */
 export class AsyncRemoteAtomicMarkableReference<V> extends AsyncRemoteAtomic<LocalAtomicMarkableReference<V>> {
   constructor(name: string, initial: V = null as V, mark = false, options?: RemoteOptions) {
     checkArity('AsyncRemoteAtomicMarkableReference', arguments, 4);

@@ -17,9 +17,10 @@ const accept = <V>(value: unknown): V => value as V;
 
 /** Any value, replaced atomically. */
 export interface AtomicReference<V> extends Blocking<UpdatableAtomic<V>, AsyncAtomicReference<V>> {}
+/** An `AtomicReference` whose calls give promises. */
 export interface AsyncAtomicReference<V> extends NonBlocking<UpdatableAtomic<V>> {}
 
-/** It compares by `Object.is`, and belongs to its thread. */
+/** A reference for one thread. References compare by `Object.is`. */
 export class LocalAtomicReference<V> extends UpdatableAtomic<V, AsyncLocalAtomicReference<V>> {
   constructor(initial: V = null as V) {
     checkArity('LocalAtomicReference', arguments, 1, UNNAMED);
@@ -28,6 +29,7 @@ export class LocalAtomicReference<V> extends UpdatableAtomic<V, AsyncLocalAtomic
 }
 
 export interface AsyncLocalAtomicReference<V> extends AsyncMethods<UpdatableAtomic<V>> {}
+/** A `LocalAtomicReference` whose calls give promises, which are already settled. */
 export class AsyncLocalAtomicReference<V> extends AsyncLocalAtomic {
   constructor(initial: V = null as V) {
     checkArity('AsyncLocalAtomicReference', arguments, 1, UNNAMED);
@@ -36,7 +38,7 @@ export class AsyncLocalAtomicReference<V> extends AsyncLocalAtomic {
 }
 
 export interface RemoteAtomicReference<V> extends Methods<UpdatableAtomic<V>> {}
-/** Held by an owner as a copy, and compared by deep equality. Calls block. */
+/** A named reference, held by an owner as a copy, and compared by deep equality. Calls block. */
 export class RemoteAtomicReference<V> extends RemoteAtomic<LocalAtomicReference<V>, AsyncRemoteAtomicReference<V>> {
   constructor(name: string, initial: V = null as V, options?: RemoteOptions) {
     checkArity('RemoteAtomicReference', arguments, 3);
@@ -45,6 +47,7 @@ export class RemoteAtomicReference<V> extends RemoteAtomic<LocalAtomicReference<
 }
 
 export interface AsyncRemoteAtomicReference<V> extends AsyncMethods<UpdatableAtomic<V>> {}
+/** A `RemoteAtomicReference` whose calls give promises, and take effect in call order. */
 export class AsyncRemoteAtomicReference<V> extends AsyncRemoteAtomic<LocalAtomicReference<V>> {
   constructor(name: string, initial: V = null as V, options?: RemoteOptions) {
     checkArity('AsyncRemoteAtomicReference', arguments, 3);

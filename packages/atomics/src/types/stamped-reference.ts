@@ -19,9 +19,10 @@ const encode = (pair: unknown): string => encodeReference(check(pair));
 
 /** A reference and a 32-bit integer stamp that change together. */
 export interface AtomicStampedReference<V> extends Blocking<StampedAtomic<V>, AsyncAtomicStampedReference<V>> {}
+/** An `AtomicStampedReference` whose calls give promises. */
 export interface AsyncAtomicStampedReference<V> extends NonBlocking<StampedAtomic<V>> {}
 
-/** It compares by `Object.is`, and belongs to its thread. */
+/** A reference and stamp for one thread. References compare by `Object.is`. */
 export class LocalAtomicStampedReference<V> extends StampedAtomic<V, AsyncLocalAtomicStampedReference<V>> {
   constructor(initial: V = null as V, stamp = 0) {
     checkArity('LocalAtomicStampedReference', arguments, 2, UNNAMED);
@@ -30,6 +31,7 @@ export class LocalAtomicStampedReference<V> extends StampedAtomic<V, AsyncLocalA
 }
 
 export interface AsyncLocalAtomicStampedReference<V> extends AsyncMethods<StampedAtomic<V>> {}
+/** A `LocalAtomicStampedReference` whose calls give promises, which are already settled. */
 export class AsyncLocalAtomicStampedReference<V> extends AsyncLocalAtomic {
   constructor(initial: V = null as V, stamp = 0) {
     checkArity('AsyncLocalAtomicStampedReference', arguments, 2, UNNAMED);
@@ -38,7 +40,7 @@ export class AsyncLocalAtomicStampedReference<V> extends AsyncLocalAtomic {
 }
 
 export interface RemoteAtomicStampedReference<V> extends Methods<StampedAtomic<V>> {}
-/** Held by an owner as a copy, and compared by deep equality. Calls block. */
+/** A named reference and stamp, held by an owner as a copy, and compared by deep equality. Calls block. */
 export class RemoteAtomicStampedReference<V> extends RemoteAtomic<
   LocalAtomicStampedReference<V>,
   AsyncRemoteAtomicStampedReference<V>
@@ -50,6 +52,7 @@ export class RemoteAtomicStampedReference<V> extends RemoteAtomic<
 }
 
 export interface AsyncRemoteAtomicStampedReference<V> extends AsyncMethods<StampedAtomic<V>> {}
+/** A `RemoteAtomicStampedReference` whose calls give promises, and take effect in call order. */
 export class AsyncRemoteAtomicStampedReference<V> extends AsyncRemoteAtomic<LocalAtomicStampedReference<V>> {
   constructor(name: string, initial: V = null as V, stamp = 0, options?: RemoteOptions) {
     checkArity('AsyncRemoteAtomicStampedReference', arguments, 4);

@@ -12,12 +12,19 @@ import type { ClusterOwner } from './cluster-owner.ts';
 
 /** As the functions of the same names in `fanfold`, but the values are in Redis and the names are the cluster's. */
 export interface Factories {
+  /** Gets or creates the 32-bit integer of this name in Redis. */
   readonly remoteAtomicInteger: typeof remoteAtomicInteger;
+  /** Gets or creates the 64-bit integer of this name in Redis. */
   readonly remoteAtomicLong: typeof remoteAtomicLong;
+  /** Gets or creates the flag of this name in Redis. */
   readonly remoteAtomicBoolean: typeof remoteAtomicBoolean;
+  /** Gets or creates the reference of this name in Redis. */
   readonly remoteAtomicReference: typeof remoteAtomicReference;
+  /** Gets or creates the reference and mark of this name in Redis. */
   readonly remoteAtomicMarkableReference: typeof remoteAtomicMarkableReference;
+  /** Gets or creates the reference and stamp of this name in Redis. */
   readonly remoteAtomicStampedReference: typeof remoteAtomicStampedReference;
+  /** Gets or creates the sequence of this name in Redis. */
   readonly remoteSequence: typeof remoteSequence;
 }
 

@@ -16,6 +16,7 @@ const TYPES_OF_KINDS = { int: 'int32', long: 'int64', double: 'float64', object:
 /** A stream, an array or another iterable: of numbers, of rows, or of other primitives. */
 export type Storable = Iterable<unknown> | AsyncIterable<unknown>;
 
+/** Options of `store()`. */
 export interface StoreOptions {
   /** For numbers. The default follows a stream's or a typed array's class, and is `'float64'` for anything else. */
   readonly as?: DatasetType | undefined;

@@ -60,8 +60,11 @@ export interface ServerOptions {
   readonly sentinels?:
     | readonly { readonly host?: string | undefined; readonly port?: number | undefined }[]
     | undefined;
+  /** The primary's name, as the Sentinels know it. */
   readonly name?: string | undefined;
+  /** The user to log in to the Sentinels as. */
   readonly sentinelUsername?: string | undefined;
+  /** The Sentinels' password. */
   readonly sentinelPassword?: string | undefined;
   /** Turns TLS on for the Sentinels. */
   readonly sentinelTLS?: TlsOptions | undefined;

@@ -12,6 +12,7 @@ export const BINARY_TYPES = {
   float64: { array: Float64Array, kind: 'double' },
 } as const;
 
+/** The type of the little-endian values in a raw file. */
 export type BinaryType = keyof typeof BINARY_TYPES;
 
 /** A matrix of numbers in a file. */

@@ -12,6 +12,7 @@ export interface LoadedArrays {
   float64: Float64Array;
 }
 
+/** Options of `load()`. */
 export interface LoadOptions<Type extends keyof LoadedArrays = keyof LoadedArrays> {
   /** The type of the result, `'float64'` by default. A value that does not fit exactly is an error. */
   readonly as?: Type | undefined;

@@ -1,5 +1,5 @@
 import type { RemoteDoubleStream, RemoteIntStream, RemoteLongStream, RemoteStream } from '@fanfold/streams/internal';
-import { checkArity, describeValue, limitArguments } from '@fanfold/workers/internal';
+import { checkArity, describeValue, limitArguments, printAs } from '@fanfold/workers/internal';
 import { type ArrowTable, arrowTableFormat, isArrowTable } from '../arrow/arrow-table.ts';
 import type { ColumnType } from '../scan/format.ts';
 import { findColumn } from './column-names.ts';
@@ -55,6 +55,11 @@ function tableOver(format: TableFormat): Table {
     doubles: (name) => columnStream(format, findColumn(format, name), 'double'),
     load: (name, options = {}) => loadColumn(format, name, options) as Promise<never>,
   };
+  printAs(
+    table,
+    ({ schema }) => Object.fromEntries(schema.map(({ name, type }) => [name, type])),
+    ({ rowCount }) => (rowCount === undefined ? 'Table' : `Table (${rowCount} rows)`),
+  );
   limitArguments(
     table,
     { rows: NO_COLUMN, ints: ONE_COLUMN, longs: ONE_COLUMN, doubles: ONE_COLUMN },

@@ -142,7 +142,7 @@ const members = {
 /**
  * Collectors for `aggregate()` and `groupBy()`, which mix freely with `Collectors`. They take numbers and bigints alike,
  * and pass over missing values: `undefined`, `null`, NaN and invalid dates. With too few values a result is `undefined`.
- * @example await RemoteStream.of(4, null, 2).aggregate({ n: Aggregators.count(), mean: Aggregators.average() });
+ * @example await RemoteStream.of(4, null, 2).aggregate({ n: Aggregators.count(), mean: Aggregators.average() }); // { n: 3, mean: 3 }
  */
 export const Aggregators: Readonly<typeof members> = Object.freeze(
   limitArguments(members, AGGREGATORS, { isDetachable: true }),

@@ -1,15 +1,16 @@
 import { type AnyFunction, TRAVEL } from '@fanfold/lambdas/startup';
-import { ASYNC_DISPOSE, checkFunction, checkWhole } from '@fanfold/workers/internal';
+import { ASYNC_DISPOSE, checkFunction, checkWhole, printAs } from '@fanfold/workers/internal';
 import type { AsyncIterableX } from 'ix/asynciterable/asynciterablex';
 import { once, runHandlers } from '../core/closing.ts';
 import type { StreamOptions } from '../core/options.ts';
 import { kindOf, PIPELINE, type Pipeline, pipelineOf } from '../core/pipeline.ts';
-import { cached, cachingTerminal } from '../execute/caching.ts';
+import { cached, cachingTerminal, foreseenFields } from '../execute/caching.ts';
 import { Iteration } from '../execute/pull/iteration.ts';
 import { asIx } from '../execute/pull/ix.ts';
 import { type Spliterator, StreamSpliterator } from '../execute/pull/spliterator.ts';
 import { evaluate } from '../execute/query.ts';
 import type { Plan } from '../plan/explain.ts';
+import { sourceSize } from '../plan/size.ts';
 import { collecting } from '../terminals/aggregate.ts';
 import { find, match } from '../terminals/find.ts';
 import { forEach } from '../terminals/for-each.ts';
@@ -54,29 +55,35 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
     return staged(this, 'distinct');
   }
 
+  /** Keeps the first `maxSize` elements, and reads no more of the source than those need. */
   limit(maxSize: number): this {
     if (maxSize === Infinity) return this;
     return staged(this, 'limit', undefined, undefined, checkWhole('limit', 'maxSize', maxSize, 0));
   }
 
+  /** Drops the first `n` elements. */
   skip(n: number): this {
     return checkWhole('skip', 'n', n, 0) === 0 ? this : staged(this, 'skip', undefined, undefined, n);
   }
 
+  /** Keeps the elements before the first one that fails `predicate`. */
   takeWhile(predicate: (element: T) => unknown): this {
     return tested(this, 'takeWhile', predicate);
   }
 
+  /** Drops the elements before the first one that fails `predicate`. */
   dropWhile(predicate: (element: T) => unknown): this {
     return tested(this, 'dropWhile', predicate);
   }
 
+  /** The number of elements. To count some of them, `filter` first. */
   count(): Promise<number> {
     return ended(this, totals, { op: 'count' });
   }
 
-  /** As in Java, `generator` makes the array to fill, given its length. */
+  /** All the elements, in the array that `generator` makes when it is given their number. */
   toArray<Target extends ArrayLike<T>>(generator: (length: number) => Target): Promise<Target>;
+  /** All the elements in a new array: a typed one for a numeric stream. */
   toArray(): Promise<Batch>;
   toArray(generator?: (length: number) => unknown): Promise<unknown> {
     const op = 'toArray';
@@ -109,6 +116,7 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
 
   /** The left fold. It is split across workers only where that is seen to give the same answer. */
   reduce(operator: (acc: T, element: T) => T): Promise<T | undefined>;
+  /** The left fold from `identity`, which is also the result for an empty stream. */
   reduce(identity: T, operator: (acc: T, element: T) => T): Promise<T>;
   /** A `combiner` is your word that splitting is safe. Each partition then starts from `identity`. */
   reduce<U>(identity: U, accumulator: (acc: U, element: T) => U, combiner?: (left: U, right: U) => U): Promise<U>;
@@ -130,7 +138,10 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
     });
   }
 
-  /** @example stream.collect(Collectors.groupingBy((x) => x % 10)) */
+  /**
+   * Gathers the elements with one of `Collectors` or `Aggregators`.
+   * @example await stream.collect(Collectors.groupingBy((x) => x % 10));
+   */
   collect<Result>(collector: Collector<T, Result>): Promise<Result>;
   /** Fills a container for each partition. `combiner` adds the contents of its second argument to its first. */
   collect<Result>(
@@ -163,22 +174,27 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
     return ended(this, forEach, { op: 'forEachOrdered', action: checkFunction('forEachOrdered', 'action', action) });
   }
 
+  /** Whether some element passes `predicate`. It stops at the first that does. */
   anyMatch(predicate: (element: T) => unknown): Promise<boolean> {
     return ended(this, match, { op: 'anyMatch', test: checkFunction('anyMatch', 'predicate', predicate) });
   }
 
+  /** Whether every element passes `predicate`, which is true of an empty stream. It stops at the first that fails. */
   allMatch(predicate: (element: T) => unknown): Promise<boolean> {
     return ended(this, match, { op: 'allMatch', test: checkFunction('allMatch', 'predicate', predicate) });
   }
 
+  /** Whether no element passes `predicate`. It stops at the first that does. */
   noneMatch(predicate: (element: T) => unknown): Promise<boolean> {
     return ended(this, match, { op: 'noneMatch', test: checkFunction('noneMatch', 'predicate', predicate) });
   }
 
+  /** The first element, or `undefined` for an empty stream. */
   findFirst(): Promise<T | undefined> {
     return ended(this, find, { op: 'findFirst' });
   }
 
+  /** Some element, or `undefined` for an empty stream. Use `findFirst` where it matters which. */
   findAny(): Promise<T | undefined> {
     return ended(this, find, { op: 'findAny' });
   }
@@ -198,6 +214,7 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
     return { [Symbol.asyncIterator]: () => new Iteration(pipelineAt(this), 'batches') };
   }
 
+  /** A cursor over the elements that can be split in two, as in Java. */
   spliterator(): Spliterator<T> {
     return new StreamSpliterator(pipelineAt(this));
   }
@@ -212,6 +229,7 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
     return changed(this, { isParallel: false });
   }
 
+  /** Whether the pipeline may use workers: true unless `sequential()` was called. */
   isParallel(): boolean {
     return pipelineAt(this).isParallel;
   }
@@ -228,7 +246,7 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
 
   /**
    * Tells where and in which tier each stage would run on a large input, and runs nothing.
-   * @example console.log(String(await stream.explain('anyMatch', (x: number) => x > 9)));
+   * @example console.log(await stream.explain('anyMatch', (x: number) => x > 9));
    */
   explain(terminal?: TerminalName, ...args: unknown[]): Promise<Plan> {
     return explainEnding(pipelineAt(this), terminal, args);
@@ -246,8 +264,19 @@ export abstract class BaseStream<T, Batch> implements AsyncIterable<T>, AsyncDis
     await runHandlers(pipelineAt(this).closeHandlers);
   }
 
+  /** Calls `close()`, for `await using`. */
   declare [Symbol.asyncDispose]: () => Promise<void>;
 }
+
+/** What `console.log` can tell without running the stream. */
+function factsOf(stream: BaseStream<unknown, unknown>): object {
+  const pipeline = pipelineAt(stream);
+  const [sourceLength, fields] = [sourceSize(pipeline.source), foreseenFields(pipeline)];
+  const stages = pipeline.stages.map(({ op, count }) => (count === undefined ? op : `${op}(${count})`));
+  return { ...(sourceLength !== undefined && { sourceLength }), stages, ...(fields && { fields }) };
+}
+
+printAs(BaseStream.prototype, factsOf, (stream) => `${stream.constructor.name} (await toArray() for its elements)`);
 
 const method = (value: (this: BaseStream<unknown, unknown>) => unknown) => ({
   value,

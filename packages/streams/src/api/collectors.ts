@@ -154,10 +154,12 @@ function intoMap(supplier: AnyFunction): AnyFunction {
 
 /**
  * The collectors for `collect()`. They nest.
- * @example stream.collect(Collectors.groupingBy((x) => x % 10, Collectors.counting()))
+ * @example await stream.collect(Collectors.groupingBy((x) => x % 10, Collectors.counting()));
  */
 export const Collectors = frozen({
+  /** An array of the elements, in encounter order. */
   toList: <T>(): Collector<T, T[]> => collectorOf(list('toList')),
+  /** A `Set` of the elements, in the order first seen. */
   toSet: <T>(): Collector<T, Set<T>> => collectorOf(set('toSet')),
   /** A repeated key is an error, unless `merge` says what to keep. `supplier` makes the empty map to fill. */
   toMap<T, Key, Value>(
@@ -191,10 +193,12 @@ export const Collectors = frozen({
   /** A sorted array of all the elements. */
   toSortedBag: sortedBy('toSortedBag', false),
 
+  /** Gives `downstream` what `mapper` makes of each element. */
   mapping<T, U, R>(mapper: (element: T) => U, downstream: Collector<U, R>): Collector<T, R> {
     const arg: Argument = { fn: checkFunction('mapping', 'mapper', mapper), as: 'value' };
     return collectorOf({ op: 'mapping', type: 'mapping', arg, child: specIn('mapping', 'downstream', downstream) });
   },
+  /** Gives `downstream` only the elements that pass. In a group, that keeps the group even if none does. */
   filtering<T, R>(predicate: (element: T) => unknown, downstream: Collector<T, R>): Collector<T, R> {
     const arg: Argument = { fn: checkFunction('filtering', 'predicate', predicate), as: 'test' };
     return collectorOf({
@@ -204,6 +208,7 @@ export const Collectors = frozen({
       child: specIn('filtering', 'downstream', downstream),
     });
   },
+  /** Passes the result of `downstream` through `finisher`. */
   collectingAndThen<T, R, U>(downstream: Collector<T, R>, finisher: (result: R) => U): Collector<T, U> {
     const op = 'collectingAndThen';
     return collectorOf(then(specIn(op, 'downstream', downstream), checkFunction(op, 'finisher', finisher)));
@@ -218,6 +223,7 @@ export const Collectors = frozen({
   /** A `Map` that has both `false` and `true`. The default downstream is `toList()`. */
   partitioningBy,
 
+  /** The number of elements. */
   counting: <T>(): Collector<T, number> => collectorOf(count('counting', [])),
   /** By a key function or a comparator. Missing keys are passed over, and of elements that tie the first wins. */
   minBy: bestBy('minBy', -1),
@@ -225,18 +231,28 @@ export const Collectors = frozen({
   maxBy: bestBy('maxBy', 1),
   /** The left fold. */
   reducing: reducingBy,
+  /** The elements as text, with `delimiter` between them and `prefix` and `suffix` around the whole. */
   joining<T>(delimiter = '', prefix = '', suffix = ''): Collector<T, string> {
     for (const [name, text] of Object.entries({ delimiter, prefix, suffix })) checkString('joining', name, text);
     return collectorOf(fold('joining', [ELEMENT], { type: JOINING, settings: [delimiter, prefix, suffix] }));
   },
+  /** The exact sum of 32-bit integers. */
   summingInt: tally<number, number>('summingInt', 'int', 'sum'),
+  /** The exact sum of 64-bit integers, as a bigint. */
   summingLong: tally<bigint | number, bigint>('summingLong', 'long', 'sum'),
+  /** The exact sum, rounded once. NaN makes it NaN: `Aggregators.sum` passes over missing values. */
   summingDouble: tally<number, number>('summingDouble', 'double', 'sum'),
+  /** The mean of 32-bit integers, or `undefined` for none. */
   averagingInt: tally<number, number | undefined>('averagingInt', 'int', 'average'),
+  /** The mean of 64-bit integers, or `undefined` for none. */
   averagingLong: tally<bigint | number, number | undefined>('averagingLong', 'long', 'average'),
+  /** The mean, or `undefined` for none. NaN makes it NaN: `Aggregators.average` passes over missing values. */
   averagingDouble: tally<number, number | undefined>('averagingDouble', 'double', 'average'),
+  /** The count, sum, extremes and average of 32-bit integers. */
   summarizingInt: tally<number, IntSummaryStatistics>('summarizingInt', 'int', 'summaryStatistics'),
+  /** The count, sum, extremes and average of 64-bit integers. */
   summarizingLong: tally<bigint | number, LongSummaryStatistics>('summarizingLong', 'long', 'summaryStatistics'),
+  /** The count, sum, extremes and average of numbers. */
   summarizingDouble: tally<number, DoubleSummaryStatistics>('summarizingDouble', 'double', 'summaryStatistics'),
 
   /** A collector of your own. `combiner` returns the merged container, or changes `left` and returns nothing. */

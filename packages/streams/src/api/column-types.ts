@@ -1,3 +1,10 @@
+/** It makes a forgotten `await` a short error, and not a list of the methods of a promise that are no arrays. */
+interface NotAPromise {
+  readonly [Symbol.toStringTag]?: never;
+}
+
+export type Arrays<Columns> = NotAPromise & { readonly [Name in keyof Columns]: ArrayLike<unknown> & object };
+
 export type RowOf<Columns> = {
   -readonly [Name in keyof Columns]: Columns[Name] extends ArrayLike<infer Cell> ? Cell : never;
 } & {};

@@ -1,5 +1,6 @@
 import { badArgument, checkOptionalBoolean, checkOptions } from '@fanfold/workers/internal';
 
+/** Options of `variance` and `standardDeviation`. */
 export interface VarianceOptions {
   /** Divides by the count, and not by one less. */
   readonly population?: boolean | undefined;

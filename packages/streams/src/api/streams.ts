@@ -10,7 +10,7 @@ import { toColumns } from '../terminals/columns.ts';
 import type { Histogram } from '../terminals/histogram.ts';
 import { totals } from '../terminals/totals.ts';
 import { BaseStream, type Flattenable } from './base-stream.ts';
-import type { ColumnsOf, RowOf } from './column-types.ts';
+import type { Arrays, ColumnsOf, RowOf } from './column-types.ts';
 import { ended, endedAtExtreme, groupedBy, mapped, pipelineAt, sortedBy, staged } from './derive.ts';
 import { endedAtHistogram, endedAtMedian, endedAtQuantiles } from './distributions.ts';
 import { end } from './ending.ts';
@@ -24,18 +24,22 @@ const UNBOXING = { int: 'mapToInt', long: 'mapToLong', double: 'mapToDouble' };
 
 /** The methods of all four streams that give a stream of another class. */
 export abstract class ConvertibleStream<T, Batch> extends BaseStream<T, Batch> {
+  /** Replaces each element by a 32-bit integer. A result that is none makes the terminal reject. */
   mapToInt(mapper: (element: T) => number): RemoteIntStream {
     return mapped(this, 'mapToInt', mapper, 'int');
   }
 
+  /** Replaces each element by a 64-bit integer, given as a bigint or a safe integer. */
   mapToLong(mapper: (element: T) => bigint | number): RemoteLongStream {
     return mapped(this, 'mapToLong', mapper, 'long');
   }
 
+  /** Replaces each element by a number. */
   mapToDouble(mapper: (element: T) => number): RemoteDoubleStream {
     return mapped(this, 'mapToDouble', mapper, 'double');
   }
 
+  /** Replaces each element by a value of any type. */
   mapToObj<U>(mapper: (element: T) => U): RemoteStream<U> {
     return mapped(this, 'mapToObj', mapper, 'object');
   }
@@ -58,7 +62,7 @@ export abstract class NumericStream<T extends number | bigint, Batch, Input, Tot
   T,
   Batch
 > {
-  /** The result must fit this stream, or the terminal rejects with an error that names it. */
+  /** Replaces each element by what `mapper` gives. That must fit this stream: for another type, use `mapTo...`. */
   map(mapper: (element: T) => Input): this {
     return mapped(this, 'map', mapper);
   }
@@ -73,6 +77,7 @@ export abstract class NumericStream<T extends number | bigint, Batch, Input, Tot
     return mapped(this, 'mapMulti', mapper);
   }
 
+  /** The same values as a `RemoteStream`, whose `map` may give any type. */
   boxed(): RemoteStream<T> {
     return staged(this, 'boxed', undefined, 'object');
   }
@@ -108,6 +113,7 @@ export abstract class NumericStream<T extends number | bigint, Batch, Input, Tot
     return order === undefined ? ended(this, totals, { op: 'max' }) : endedAtExtreme(this, 'max', order);
   }
 
+  /** The mean, from the exact sum. Undefined for an empty stream. */
   average(): Promise<number | undefined> {
     return ended(this, totals, { op: 'average' });
   }
@@ -148,7 +154,7 @@ export abstract class NumericStream<T extends number | bigint, Batch, Input, Tot
 
 /**
  * A stream of 32-bit signed integers.
- * @example await RemoteIntStream.range(0, 1e8).filter((x) => x % 3 === 0).count();
+ * @example await RemoteIntStream.range(0, 3e6).filter((x) => x % 3 === 0).count(); // 1000000
  */
 export class RemoteIntStream extends NumericStream<number, Int32Array, number, bigint> {
   /** Reads a typed array, an array, an iterable, or an async iterable of values or of typed arrays. */
@@ -156,10 +162,12 @@ export class RemoteIntStream extends NumericStream<number, Int32Array, number, b
     return from('int', values);
   }
 
+  /** A stream of the arguments. */
   static of(...values: number[]): RemoteIntStream {
     return from('int', values);
   }
 
+  /** A stream with no elements. */
   static empty(): RemoteIntStream {
     return from('int', []);
   }
@@ -191,10 +199,12 @@ export class RemoteIntStream extends NumericStream<number, Int32Array, number, b
     return range('int', 'rangeClosed', start, end);
   }
 
+  /** The same values as bigints. */
   asLongStream(): RemoteLongStream {
     return staged(this, 'asLongStream', undefined, 'long');
   }
 
+  /** Each value as the nearest double, so that later stages may give fractions. */
   asDoubleStream(): RemoteDoubleStream {
     return staged(this, 'asDoubleStream', undefined, 'double');
   }
@@ -204,7 +214,7 @@ defineStreamClass('int', 'RemoteIntStream', RemoteIntStream);
 
 /**
  * A stream of 64-bit signed integers, as bigints. Safe-integer numbers may enter it too.
- * @example await RemoteLongStream.rangeClosed(1n, 10n ** 9n).map((x) => x * x).sum();
+ * @example await RemoteLongStream.rangeClosed(1n, 10n ** 6n).map((x) => x * x).sum(); // 333333833333500000n
  */
 export class RemoteLongStream extends NumericStream<bigint, BigInt64Array, bigint | number, bigint> {
   /** Reads a typed array, an array, an iterable, or an async iterable of values or of typed arrays. */
@@ -212,10 +222,12 @@ export class RemoteLongStream extends NumericStream<bigint, BigInt64Array, bigin
     return from('long', values);
   }
 
+  /** A stream of the arguments. */
   static of(...values: (bigint | number)[]): RemoteLongStream {
     return from('long', values);
   }
 
+  /** A stream with no elements. */
   static empty(): RemoteLongStream {
     return from('long', []);
   }
@@ -247,6 +259,7 @@ export class RemoteLongStream extends NumericStream<bigint, BigInt64Array, bigin
     return range('long', 'rangeClosed', start, end);
   }
 
+  /** Each value as the nearest double, so that later stages may give fractions. */
   asDoubleStream(): RemoteDoubleStream {
     return staged(this, 'asDoubleStream', undefined, 'double');
   }
@@ -264,10 +277,12 @@ export class RemoteDoubleStream extends NumericStream<number, Float64Array, numb
     return from('double', values);
   }
 
+  /** A stream of the arguments. */
   static of(...values: number[]): RemoteDoubleStream {
     return from('double', values);
   }
 
+  /** A stream with no elements. */
   static empty(): RemoteDoubleStream {
     return from('double', []);
   }
@@ -306,16 +321,16 @@ export class RemoteStream<T> extends ConvertibleStream<T, T[]> {
    * Rows over arrays of equal length. Typed arrays are read in place, and ordinary ones are copied at once.
    * @example RemoteStream.fromColumns({ city: ['Oslo', 'Lima'], cents: Int32Array.of(250, 90) }).filter((r) => r.cents > 99);
    */
-  static fromColumns<Columns extends { readonly [Name in keyof Columns]: ArrayLike<unknown> & object }>(
-    columns: Columns,
-  ): RemoteStream<RowOf<Columns>> {
+  static fromColumns<Columns extends Arrays<Columns>>(columns: Columns): RemoteStream<RowOf<Columns>> {
     return streamOver(columnsSource(columns));
   }
 
+  /** A stream of the arguments. */
   static of<T>(...values: T[]): RemoteStream<T> {
     return from('object', values);
   }
 
+  /** A stream with no elements. */
   static empty<T = never>(): RemoteStream<T> {
     return from('object', []);
   }
@@ -346,6 +361,10 @@ export class RemoteStream<T> extends ConvertibleStream<T, T[]> {
     return super.filter(predicate);
   }
 
+  /**
+   * Replaces each element by what `mapper` gives.
+   * @example await people.map((person) => ({ ...person, isAdult: person.age >= 18 })).toArray();
+   */
   map<U>(mapper: (element: T) => U): RemoteStream<U> {
     return mapped(this, 'map', mapper);
   }
@@ -355,14 +374,17 @@ export class RemoteStream<T> extends ConvertibleStream<T, T[]> {
     return mapped(this, 'flatMap', mapper);
   }
 
+  /** As `flatMap`, into a stream of 32-bit integers. */
   flatMapToInt(mapper: (element: T) => Flattenable<number>): RemoteIntStream {
     return mapped(this, 'flatMapToInt', mapper, 'int');
   }
 
+  /** As `flatMap`, into a stream of 64-bit integers. */
   flatMapToLong(mapper: (element: T) => Flattenable<bigint | number>): RemoteLongStream {
     return mapped(this, 'flatMapToLong', mapper, 'long');
   }
 
+  /** As `flatMap`, into a stream of doubles. */
   flatMapToDouble(mapper: (element: T) => Flattenable<number>): RemoteDoubleStream {
     return mapped(this, 'flatMapToDouble', mapper, 'double');
   }
@@ -400,7 +422,8 @@ export class RemoteStream<T> extends ConvertibleStream<T, T[]> {
 
   /**
    * An array for each field of the rows: a `Float64Array` where all are numbers, a `BigInt64Array` where all are
-   * bigints within 64 bits, and otherwise an ordinary array.
+   * bigints within 64 bits, and otherwise an ordinary array. `fromColumns`, Arrow and arquero all take this form.
+   * Arrow knows a gap only as `null`, so for it first `map` a field with missing cells to `row.field ?? null`.
    * @example const { cents } = await RemoteStream.of({ cents: 250 }, { cents: 90 }).toColumns();
    */
   toColumns<Row extends object>(this: RemoteStream<Row>): Promise<ColumnsOf<Row>> {

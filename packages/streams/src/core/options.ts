@@ -10,6 +10,7 @@ export interface ClusterExecutor {
 
 /** How far a run has got, in source elements. */
 export interface Progress {
+  /** How many have been processed. */
   readonly done: number;
   /** Undefined where the source's size is unknown. */
   readonly total: number | undefined;

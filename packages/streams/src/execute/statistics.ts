@@ -16,7 +16,9 @@ import { evaluate, gatherNumbers } from './query.ts';
 /** Keeping this many elements costs less than finding out whether they could be made twice. */
 const FEW_TO_KEEP = 65_536;
 
+/** The bins of `histogram()`. */
 export interface HistogramOptions {
+  /** How many bins of equal width there are. */
   readonly bins: number;
   /** The default is the least finite element. */
   readonly min?: number | bigint | undefined;

@@ -1,5 +1,6 @@
 import type { Kernel } from '@fanfold/kernel';
 import { withClosureCache } from '@fanfold/lambdas/internal';
+import { printAs } from '@fanfold/workers/internal';
 import type { Pipeline, Source } from '../core/pipeline.ts';
 import { shapeOfSource } from '../sources/source.ts';
 import { emit } from '../terminals/emit.ts';
@@ -16,8 +17,11 @@ import { stageUses } from './uses.ts';
 
 /** How one operation would run on a large input. */
 export interface PlanStage {
+  /** The name of the method, such as `filter`. */
   readonly op: string;
+  /** WebAssembly on vectors, WebAssembly with loops, or JavaScript. */
   readonly tier: 'simd' | 'wasm' | 'js';
+  /** On the workers, or on the calling thread. */
   readonly runsOn: 'workers' | 'caller';
   /** What kept it off the workers or out of a faster tier, and what to write instead. */
   readonly reason?: string;
@@ -25,7 +29,9 @@ export interface PlanStage {
 
 /** What `explain()` gives. */
 export interface Plan {
+  /** The stages in order, and then the terminal if one was named. */
   readonly stages: PlanStage[];
+  /** A line for each stage: its name, tier, place and reason. */
   toString(): string;
 }
 
@@ -62,7 +68,9 @@ function explainPhase(phase: Phase, { options, isParallel }: Pipeline, noWorkers
   return { stages, kernel: stages.at(-1)?.tier === 'js' ? undefined : segments.at(-1)?.plan?.kernel };
 }
 
-function format({ stages }: Plan): string {
+const HEADINGS = { op: 'stage', tier: 'tier', runsOn: 'runs on', reason: 'reason' };
+
+function format(stages: readonly { op: string; tier: string; runsOn: string; reason?: string }[]): string {
   const width = Math.max(0, ...stages.map(({ op }) => op.length));
   const lines = stages.map(({ op, tier, runsOn, reason }) =>
     `${op.padEnd(width)}  ${tier.padEnd(4)}  ${runsOn.padEnd(7)}  ${reason ?? ''}`.trimEnd(),
@@ -99,5 +107,10 @@ export function explain(
 ): Plan {
   const stages = withClosureCache(() => stagesOf(pipeline, terminal, noWorkers));
   const plan = { stages: isListed ? stages : stages.slice(0, -1) };
-  return Object.defineProperty(plan, 'toString', { value: () => format(plan) });
+  printAs(
+    plan,
+    () => undefined,
+    () => format([HEADINGS, ...plan.stages]),
+  );
+  return Object.defineProperty(plan, 'toString', { value: () => format(plan.stages) });
 }

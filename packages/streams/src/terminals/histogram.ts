@@ -4,7 +4,9 @@ import { defineTerminal, type TerminalArgs, type TerminalBehaviour } from './ter
 
 /** Bin `i` counts the values from `edges[i]` up to `edges[i + 1]`. The last bin includes its upper edge. */
 export interface Histogram {
+  /** The bounds of the bins, rising. There is one more than there are bins. */
   readonly edges: number[];
+  /** The number of elements in each bin. */
   readonly counts: number[];
 }
 

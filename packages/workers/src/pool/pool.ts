@@ -13,6 +13,7 @@ const MOST_WORKERS = 1024;
 const LEAST_HEAP_MB = 16;
 const MOST_HEAP_MB = 2 ** 20;
 
+/** Options of `createPool()`. */
 export interface PoolOptions {
   /** The most workers that run at once. The default is `FANFOLD_WORKERS`, or else `availableParallelism()`. */
   readonly size?: number;
@@ -22,6 +23,7 @@ export interface PoolOptions {
 
 /** Worker threads for streams: `stream.with({ executor: pool })`. An idle pool never keeps the process alive. */
 export interface Pool extends AsyncDisposable {
+  /** The most workers that run at once. */
   readonly size: number;
   /** Starts every worker now, so that the first query does not wait for them. */
   ready(): Promise<void>;

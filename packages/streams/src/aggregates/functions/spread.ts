@@ -7,7 +7,9 @@ import { defineAggregate, type StateRequest } from './function.ts';
 
 /** The line that fits some pairs best, by least squares. */
 export interface Regression {
+  /** How much `y` rises for each unit of `x`. */
   readonly slope: number;
+  /** The line's `y` where `x` is 0. */
   readonly intercept: number;
   /** The share of the variance of `y` that the line explains. Undefined where `y` is a constant. */
   readonly r2: number | undefined;

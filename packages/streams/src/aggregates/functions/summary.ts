@@ -7,18 +7,27 @@ import { meanOf } from './totals.ts';
 
 /** What `summaryStatistics()` gives. The extremes and the average of no elements are undefined. */
 export interface SummaryStatistics<Element, Sum> {
+  /** The number of elements. */
   readonly count: number;
+  /** Their exact sum: a bigint for integers, and rounded once for doubles. */
   readonly sum: Sum;
+  /** The least element. */
   readonly min: Element | undefined;
+  /** The greatest element. */
   readonly max: Element | undefined;
+  /** The mean. */
   readonly average: number | undefined;
   /** The same fields, with bigints as decimal strings so that no digit is lost. */
   toJSON(): Record<'count' | 'sum' | 'min' | 'max' | 'average', number | string | undefined>;
+  /** The five fields on one line. */
   toString(): string;
 }
 
+/** The statistics of 32-bit integers, whose sum is a bigint. */
 export type IntSummaryStatistics = SummaryStatistics<number, bigint>;
+/** The statistics of 64-bit integers. */
 export type LongSummaryStatistics = SummaryStatistics<bigint, bigint>;
+/** The statistics of doubles. */
 export type DoubleSummaryStatistics = SummaryStatistics<number, number>;
 
 // Not enumerable, so that statistics compare and spread as their five fields.

@@ -11,6 +11,7 @@ import { Iteration } from './iteration.ts';
 export interface Spliterator<T> {
   /** Gives the next element to `action`. Resolves to false at the end. */
   tryAdvance(action: (element: T) => unknown): Promise<boolean>;
+  /** Gives each element that is left to `action`, in order. */
   forEachRemaining(action: (element: T) => unknown): Promise<void>;
   /** Splits off the first half. Only an array or a range under stateless stages can be split, and only before it is read. */
   trySplit(): Spliterator<T> | undefined;
@@ -22,11 +23,17 @@ export interface Spliterator<T> {
 
 /** The bits of `characteristics()`. */
 export const Spliterator = Object.freeze({
+  /** No element comes twice. */
   DISTINCT: 1,
+  /** The elements are in their natural order. */
   SORTED: 4,
+  /** The elements have an encounter order. */
   ORDERED: 16,
+  /** `estimateSize()` is exact. */
   SIZED: 64,
+  /** No element is `null` or `undefined`. */
   NONNULL: 256,
+  /** The halves from `trySplit()` are `SIZED` too. */
   SUBSIZED: 16_384,
 });
 
