@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { build } from 'vite';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { describeUnless, fromRoot, newProject, unpackInto } from './fixtures/consumer.js';
 
 const executablePath = [process.env.CHROMIUM, '/usr/bin/chromium', '/usr/bin/chromium-browser'].find(
@@ -114,23 +114,57 @@ describeUnless(
       180_000,
     );
 
-    test('the example page runs a pipeline, and cancels a slow one', async () => {
-      const server = spawn(process.execPath, [fromRoot('examples/browser/serve.mjs')]);
-      onTestFinished(() => void server.kill());
-      const page = await open(/http\S+/.exec(await once(server.stdout, 'data'))[0]);
-      page.setDefaultTimeout(120_000);
-      await page.click('#run');
-      await page.getByText('for the same sum').waitFor();
-      expect([await page.locator('#histogram > div').count(), await page.textContent('#plan')]).toEqual([
-        40,
-        expect.stringMatching(/filter +simd +workers/),
-      ]);
-      if (process.env.FANFOLD_SCREENSHOT)
-        await page.screenshot({ path: process.env.FANFOLD_SCREENSHOT, fullPage: true });
-      await page.selectOption('#examples', { index: 2 });
-      await page.click('#run');
-      await page.click('#cancel');
-      await page.getByText('Cancelled.').waitFor();
-    }, 180_000);
+    describe('the demo page, on a phone', () => {
+      let server, page;
+      beforeAll(async () => {
+        const flights = fromRoot('test/node_modules/vega-datasets/data/flights-3m.parquet');
+        server = spawn(process.execPath, [fromRoot('examples/browser/serve.mjs'), flights]);
+        page = await browser.newPage({ viewport: { width: 360, height: 740 } });
+        page.setDefaultTimeout(120_000);
+        await page.goto(/http\S+/.exec(await once(server.stdout, 'data'))[0]);
+      }, 180_000);
+      afterAll(() => void server?.kill());
+
+      const texts = (selector) => page.locator(selector).allTextContents();
+      async function runIn(section) {
+        await page.click(`${section} .run`);
+        await page.locator(`${section} .run:enabled`).waitFor();
+      }
+
+      test('groups the flights as DuckDB and its own loop do', async () => {
+        await runIn('#flights');
+        // select origin, avg(delay) from (from 'flights-3m.parquet' limit 1000000)
+        // where distance > 500 group by origin having count(*) >= 1000 order by 2 desc limit 2
+        expect((await texts('#flights .bars span')).slice(0, 4)).toEqual(['SEA', '13.72', 'DEN', '11.56']);
+        expect(await page.textContent('#flights .result')).toContain('with the same answer');
+      }, 180_000);
+
+      test('sums a pipeline as reduce does, and fits the screen', async () => {
+        await runIn('#numbers');
+        expect(await page.textContent('#numbers .result')).toContain('with the same answer');
+        expect(await page.locator('.histogram > div').count()).toBe(40);
+        expect((await texts('#numbers tr')).slice(0, 2)).toEqual(['StageRuns asRuns on', 'filterSIMDworkers']);
+        expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+      }, 180_000);
+
+      test.each([
+        ['#numbers', 'stages', '.map((x) => x + 1).sum()', 'Leave out the last call'],
+        ['#numbers', 'stages', '.mapToObj(String)', 'stream of numbers'],
+        ['#flights', 'value', '(f) => f.dealy', 'dealy'],
+        ['#flights', 'value', "() => { throw new Error('<b>text</b>'); }", '<b>text</b>'],
+      ])('%s shows an error, and no result, for the %s %s', async (section, name, text, message) => {
+        await page.fill(`[name=${name}]`, text);
+        await runIn(section);
+        expect(await texts(`${section} :is(.error, .result)`)).toEqual([expect.stringContaining(message), '']);
+      });
+
+      test('cancels a slow pipeline', async () => {
+        await page.selectOption('#numbers select', { index: 2 });
+        await page.click('#numbers .run');
+        await page.click('#numbers .cancel');
+        await page.getByText('Cancelled.').waitFor();
+        expect(await texts('#numbers :is(.error, .result)')).toEqual(['', '']);
+      });
+    });
   },
 );

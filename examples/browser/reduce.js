@@ -1,3 +1,6 @@
+// The same pipeline as one call of an array's `reduce`.
+import { nextTurn } from './timing.js';
+
 const SLICE = 2 ** 20;
 
 /** The filters and maps that `build` asks for, or undefined if it asks for anything else. */
@@ -16,22 +19,24 @@ function stepsOf(build) {
   }
 }
 
-/** Sums the same pipeline with `reduce`. It works in slices so that the page stays alive, and counts only their time. */
-export async function sumByReduce(values, build, signal, onProgress) {
-  const steps = stepsOf(build);
-  if (!steps) return undefined;
-  const reducer = steps.reduceRight(
+/** A function for `reduce` that sums the pipeline, if it has only filters and maps. */
+export function reducerOf(build) {
+  return stepsOf(build)?.reduceRight(
     (next, { isFilter, fn }) => (isFilter ? (sum, x) => (fn(x) ? next(sum, x) : sum) : (sum, x) => next(sum, fn(x))),
     (sum, x) => sum + x,
   );
-  let [sum, ms] = [0, 0];
+}
+
+/** It works in slices so that the page stays alive, and counts only their time. */
+export async function sumByReduce(values, reducer, { signal, onProgress }) {
+  let [answer, ms] = [0, 0];
   for (let done = 0; done < values.length; done += SLICE) {
     signal.throwIfAborted();
     const start = performance.now();
-    sum = values.subarray(done, done + SLICE).reduce(reducer, sum);
+    answer = values.subarray(done, done + SLICE).reduce(reducer, answer);
     ms += performance.now() - start;
     onProgress({ done: done + SLICE, total: values.length });
-    await new Promise((resolve) => setTimeout(resolve));
+    await nextTurn();
   }
-  return { sum, ms };
+  return { answer, ms };
 }
