@@ -133,6 +133,9 @@ importers:
       apache-arrow:
         specifier: ^21.2.0
         version: 21.2.0
+      arquero:
+        specifier: 8.0.3
+        version: 8.0.3
       csv-parse:
         specifier: ^7.0.3
         version: 7.0.3
