@@ -1,4 +1,4 @@
-const MOST_RUNS = 10;
+const MOST_RUNS = 30;
 const PATIENCE_MS = 1000;
 
 export const nextTurn = () => new Promise((resolve) => setTimeout(resolve));
