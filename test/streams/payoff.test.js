@@ -85,11 +85,11 @@ test('a lambda that captures more than is worth copying runs as the plain loop',
 
 describe('a race with the plain loop, at 1 µs an element,', () => {
   const verdictAfter = (done, workedMs) => {
-    const clock = { ms: 0 };
-    const race = new Race(0.001, () => clock.ms);
-    race.isLost({ done: 1, workedMs: 0 });
-    clock.ms = 100;
-    return race.isLost({ done, workedMs });
+    const state = { ms: 0, workedMs: 1 };
+    const race = new Race(0.001, state, () => state.ms);
+    race.isLost(0);
+    Object.assign(state, { ms: 100, workedMs });
+    return race.isLost(done);
   };
 
   test.each([

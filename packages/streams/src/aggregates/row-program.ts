@@ -189,8 +189,15 @@ export function rowFragment(parts: Parts, owner: Owner): Fragment {
   }
   // Only partial results need to know where an element was.
   if (context.isPartial && plan.steps.length > 0) lines.push('$context.tick++;');
-  if (plan.buffered.length > 0 || tables.some(({ spec }) => !spec.states.some(isEager)))
-    lines.push(`if (++$count === ${BUFFER_ROWS}) { $owner.count = $count; $count = 0; $owner.flush(); }`);
+  const hasBatches = plan.buffered.length > 0 || tables.some(({ spec }) => !spec.states.some(isEager));
+  const ending = (flush: string): string =>
+    `{ ${lines.join('\n')} ${hasBatches ? `if (++$count === ${BUFFER_ROWS}) ${flush}` : ''} }`;
+  constants.flush = () => owner.flush();
   const key = aggregation.tables.flatMap(({ states }) => states.map(({ type }) => type)).join();
-  return { ...draft, code: `{ ${lines.join('\n')} }`, key };
+  return {
+    ...draft,
+    code: ending('{ $owner.count = $count; $count = 0; $flush(); }'),
+    tight: { code: ending('$later($flush, 0);') },
+    key,
+  };
 }

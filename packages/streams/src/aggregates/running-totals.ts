@@ -8,6 +8,7 @@ type Spill = (value: number) => void;
 
 export interface RunningTotals {
   readonly accept: Sink;
+  readonly spill?: Spill;
   readonly count: number;
   readonly sum: Total['value'];
   readonly min: number | bigint;
@@ -35,9 +36,11 @@ function joined(
   all: Partial<Record<TotalField, Part>>,
 ): Fragment {
   const parts = [COUNT, ...[...new Set(fields)].flatMap((field) => all[field] ?? [])];
+  const code = parts.map((part) => part.code).join('\n');
   return {
-    code: parts.map(({ code }) => code).join('\n'),
-    constants: { totals },
+    code,
+    tight: { code: code.replace('$spill($x);', () => '$later($spill, $x);') },
+    constants: { totals, spill: totals.spill },
     locals: Object.assign({}, ...parts.map(({ locals }) => locals)),
     save: parts.map(({ save }) => save).join(' '),
   };
@@ -60,12 +63,12 @@ const PARTS = {
       code: `{ const $sum = $high + $x, $taken = $sum - $high, $lost = $high - ($sum - $taken) + ($x - $taken);
         const $sumLow = $low + $lost;
         if ($sumLow - $low === $lost && $sumLow - $lost === $low) { $high = $sum; $low = $sumLow; }
-        else $totals.spill($x); }`,
+        else $spill($x); }`,
       locals: { high: '+$totals.high', low: '+$totals.low' },
       save: '$totals.high = $high; $totals.low = $low;',
     },
-    min: kept('min', (field) => `+${field}`, 'if (!($x > $min)) $min = Math.min($min, $x);'),
-    max: kept('max', (field) => `+${field}`, 'if (!($x < $max)) $max = Math.max($max, $x);'),
+    min: kept('min', (field) => `+${field}`, '$min = Math.min($min, $x);'),
+    max: kept('max', (field) => `+${field}`, '$max = Math.max($max, $x);'),
   },
 };
 

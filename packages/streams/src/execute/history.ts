@@ -4,15 +4,16 @@ import { BoundedCache } from '@fanfold/lambdas/startup';
 import type { Phase } from '../plan/phases.ts';
 import { shapeOfSource } from '../sources/source.ts';
 
-/** The first runs away from the plain loop also pay for starting workers and compiling. */
+/** The first runs, in the plain loop or away from it, also pay for compiling and for starting workers. */
 const TRIALS = 3;
 /** Every so many runs, the past is put aside: the same lambdas may have met other data. */
 const REVIEW_PERIOD = 16;
 
 /** Times are for one element. */
 export class History {
-  /** In the plain loop. */
+  /** At best in the plain loop, in the last run that timed it. It is 0 where the loop cannot be beaten. */
   loopMs: number | undefined;
+  #isTimed = false;
   /** At best away from it, with the cost of leaving. */
   #awayMs = Infinity;
   #trials = 0;
@@ -20,7 +21,13 @@ export class History {
 
   /** Counts a run, and tells whether it may go by the past. */
   begin(): boolean {
-    return ++this.#runs % REVIEW_PERIOD !== 0;
+    this.#isTimed = false;
+    return ++this.#runs > TRIALS && this.#runs % REVIEW_PERIOD !== 0;
+  }
+
+  noteLoop(elementMs: number): void {
+    this.loopMs = this.#isTimed ? Math.min(elementMs, this.loopMs as number) : elementMs;
+    this.#isTimed = true;
   }
 
   noteAway(elementMs: number): void {

@@ -28,6 +28,9 @@ const COLD: Costs = { probeMs: 2, stoppingProbeMs: 20, leastMs: 40, surelyEnough
 
 /** The least work that repays a kernel on the calling thread, once the compiler has been loaded. */
 const LEAST_KERNEL_MS = 0.25;
+/** An element that costs the loop less than this, before V8 has optimised it, costs a kernel next to nothing. */
+const CHEAP_TO_COMPILE_MS = 2e-4;
+const OPTIMISING_MS = 6;
 /** Smaller sources have no history kept. */
 const LEAST_REMEMBERED = 2 ** 14;
 /** Beside this much work, a look at the lambdas is too cheap to be worth remembering. */
@@ -132,10 +135,14 @@ export class Payoff {
       return 'nesting';
     }
     if (!meter.isSettled || elapsedMs < this.#nextLookMs) return undefined;
-    if (this.#history) this.#history.loopMs = elementMs < this.#inwardMs(batch) ? undefined : elementMs;
+    const inwardMs = this.#inwardMs(batch);
+    this.#history?.noteLoop(elementMs < inwardMs ? 0 : elementMs);
     const costs = this.#costs;
-    if (elapsedMs < (mayStop(this.#phase) ? costs.stoppingProbeMs : costs.probeMs)) return undefined;
-    return elementMs >= this.#inwardMs(batch) && this.#pays(elementMs, leftMs) ? 'measured' : undefined;
+    // Once V8 has optimised the loop, it may prove cheaper than the carriage.
+    const optimisingMs = inwardMs > 0 && elementMs < CHEAP_TO_COMPILE_MS ? Math.min(OPTIMISING_MS, leftMs / 8) : 0;
+    if (elapsedMs < Math.max(optimisingMs, mayStop(this.#phase) ? costs.stoppingProbeMs : costs.probeMs))
+      return undefined;
+    return elementMs >= inwardMs && this.#pays(elementMs, leftMs) ? 'measured' : undefined;
   }
 
   /** How long checking what the lambdas capture may take. */
@@ -216,6 +223,8 @@ export class Payoff {
     const { elementMs } = this;
     const { source, stages } = this.#phase;
     if (this.#leftMs <= this.#costs.leastMs + copiedBytes * CARRIAGE_MS.byte) return false;
+    const isBrief = (this.#size ?? Infinity) < WARM.compiledRows && elementMs < CHEAP_TO_COMPILE_MS;
+    if (isBrief && coverage().isWhole) return false;
     if (elementMs * (this.#size ?? 1) < this.#entries * CARRIAGE_MS.entry) return false;
     const kind = stages[cut - 1]?.to ?? source.kind;
     const hasStatefulObjects = stages.slice(0, cut).some(({ from, fn }) => from === 'object' && !fn);

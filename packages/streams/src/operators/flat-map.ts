@@ -53,6 +53,7 @@ export const flatMap: Operator = {
                 ${nest.code.replace('$emit;', () => `${check} $sent++; $rest; if ($flow !== 0) break $label;`)}
                 if ($isCut || $flow === $PAUSE) { $save; $flow = $again($flow, $outer, $sent); $load; }
                 else ${CHECKPOINT} }`,
+              repeats: true,
               constants: {
                 ...Object.fromEntries(nest.captured.map((value, at) => [`captured${at}x`, value])),
                 again: (flow: Flow, x: unknown, sent: number) => fiber.begin(sendRest(flow, () => mapper(x), sent)),
@@ -66,6 +67,7 @@ export const flatMap: Operator = {
                   $fiber.allowance -= $at;
                   if ($flow === $PAUSE) $flow = $again($inner, $at); else ${CHECKPOINT}
                 } else if ($inner !== null && $inner !== undefined) { $save; $flow = $send($inner); $load; } }`,
+              repeats: true,
               constants: {
                 mapper,
                 send,

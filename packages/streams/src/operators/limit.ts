@@ -28,7 +28,7 @@ export const limit: Operator = {
       },
       sink: (down) => (x) => (--state.remaining === 0 ? down(x) | STOP : down(x)),
       fragment: () => ({
-        code: '{ const $isLast = --$remaining === 0; $rest; if ($isLast) $flow |= $STOP; }',
+        code: '{ const $isLast = --$remaining === 0; $rest; $flow |= $isLast ? $STOP : 0; }',
         ...countingDown(state),
       }),
       fanOut: (upstream) => cut(upstream.emit({ wanted: state.remaining })),

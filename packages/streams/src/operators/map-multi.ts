@@ -57,6 +57,7 @@ export const mapMulti: Operator = {
           catch ($error) { if ($outcome === 0) throw $error; $failure = [$error]; }
           $load;
           $flow = $outcome === $PAUSE ? $goOn($held, $failure) : $outcome; }`,
+        repeats: true,
         constants: { mapper, goOn },
       }),
     };

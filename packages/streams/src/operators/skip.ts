@@ -20,7 +20,10 @@ export const skip: Operator = {
         state.remaining--;
         return GO;
       },
-      fragment: () => ({ code: 'if ($remaining === 0) { $rest; } else $remaining--;', ...countingDown(state) }),
+      fragment: () => ({
+        code: '{ const $isPast = $remaining === 0; $remaining -= $isPast ? 0 : 1; if ($isPast) { $rest; } }',
+        ...countingDown(state),
+      }),
       fanOut: (upstream) => cut(upstream.emit()),
     };
   },

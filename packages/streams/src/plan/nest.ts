@@ -10,7 +10,7 @@ import {
   writtenKey,
 } from '@fanfold/lambdas/internal';
 import { residents } from '@fanfold/workers/internal';
-import type { AnyNode, CallExpression, Function as FunctionNode } from 'acorn';
+import type { AnyNode, ArrowFunctionExpression, CallExpression, Function as FunctionNode } from 'acorn';
 import { admitting } from '../core/fragment.ts';
 import type { KindName } from '../core/kind.ts';
 import type { Nest, Stage } from '../core/pipeline.ts';
@@ -69,6 +69,14 @@ function needsFunction(node: AnyNode): boolean {
   if (node.type === 'Identifier') return node.name === 'arguments';
   if (node.type === 'VariableDeclaration' && node.kind === 'var') return true;
   return childrenOf(node).some(needsFunction);
+}
+
+/** Whether it is an arrow function of one parameter whose body is one expression, and has no function in it. */
+function isExpression(node: AnyNode): node is ArrowFunctionExpression {
+  if (node.type !== 'ArrowFunctionExpression' || node.async || !node.expression || node.params.length !== 1)
+    return false;
+  const hasFunction = (part: AnyNode): boolean => 'params' in part || childrenOf(part).some(hasFunction);
+  return !/Rest|Assignment/.test(node.params[0].type) && !hasFunction(node.body);
 }
 
 class Nester {
@@ -146,6 +154,12 @@ class Nester {
       return inner
         ? { ...input, kind: stage.to, isInLambda: true, code: filled(input.code, filled(inner, `${check} $rest;`)) }
         : undefined;
+    }
+    // A call would need a closure for each outer element, and keep V8 from hoisting anything out of the inner loop.
+    if (lambda && isExpression(lambda) && !input.isInLambda) {
+      const value = `let ${fn}; { let ${this.#text(lambda.params[0])} = $x; ${fn} = (${this.#text(lambda.body)}); }`;
+      const code = statement(stage, fn).replace(`${fn}($x)`, () => fn);
+      return { ...input, kind: stage.to, code: filled(input.code, `${value} ${code}`) };
     }
     const made = lambda ? `const ${fn} = (${this.#text(lambda)}); if (typeof ${fn} !== 'function') ${CUT}` : '';
     return {

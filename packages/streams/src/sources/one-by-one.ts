@@ -59,7 +59,7 @@ class OneByOne implements Reader, Producer {
   }
 }
 
-const ENDING = '{ $reader.isOver = true; break; }';
+const ENDING = '{ $reader.isOver = true; break $loop; }';
 
 export function readIterable(kind: KindName, iterable: Iterable<unknown>): Reader {
   const iterator = iterable[Symbol.iterator]();

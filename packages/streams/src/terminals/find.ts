@@ -49,7 +49,12 @@ export const match = defineTerminal('match', ({ op, kind, test }: MatchArgs) => 
       };
       return {
         accept: (x) => (holds(test(x), op) === witness ? found() : GO),
-        fragment: () => ({ code: testing('$test($x)', op, '$flow = $found();', witness), constants: { test, found } }),
+        fragment: () => ({
+          code: testing('$test($x)', op, '{ $isFound = true; $flow = $STOP; }', witness),
+          constants: { test, found },
+          locals: { isFound: 'false' },
+          save: 'if ($isFound) $found();',
+        }),
         acceptBatch: found,
         take: () => isFound,
         merge: (partial: boolean) => (partial ? found() : GO),

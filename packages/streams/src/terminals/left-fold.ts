@@ -22,6 +22,10 @@ export class LeftFold {
     return GO;
   };
 
+  readonly #keep = (acc: unknown): void => {
+    this.acc = settled(acc, this.op);
+  };
+
   /** A number has a variable to itself, because V8 would allocate each one that shared a variable with other values. */
   readonly fragment = (): Fragment => ({
     code: `$isEmpty = false;
@@ -38,7 +42,17 @@ export class LeftFold {
         $isNumber = typeof $other === 'number';
         if ($isNumber) $number = +$other;
       }`,
-    constants: { fold: this, reducer: this.reducer, nothing: NOTHING },
+    tight: {
+      when: '$isNumber',
+      code: `$isEmpty = false;
+        if (typeof $x === 'bigint') $later($accept, $x);
+        else {
+          const $next = $reducer($number, $x);
+          if (typeof $next === 'number') $number = $next;
+          else $later($keep, $next);
+        }`,
+    },
+    constants: { fold: this, reducer: this.reducer, nothing: NOTHING, accept: this.accept, keep: this.#keep },
     locals: {
       isEmpty: '$fold.isEmpty',
       other: '$fold.acc',

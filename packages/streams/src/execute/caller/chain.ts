@@ -84,6 +84,15 @@ export class Chain implements LoopState, Walkable {
       this.position = end;
       return this.end.acceptRows(sliceBatch(batch, start, end));
     }
+    if (end >= 2 ** 31) {
+      const flow = this.run(
+        sliceBatch(batch, start, Math.min(end, start + MOST_AT_ONCE)),
+        0,
+        Math.min(end - start, MOST_AT_ONCE),
+      );
+      this.position += start;
+      return flow;
+    }
     if (batch !== this.input) this.meet(batch);
     else if (!this.loop) this.tryFusing(end - start);
     if (this.loop) return this.loop(batch, start, Math.min(end, start + MOST_AT_ONCE), this);
@@ -106,7 +115,7 @@ export class Chain implements LoopState, Walkable {
   runMade(producer: Producer, count: number): Flow {
     if (producer !== this.input) [this.input, this.shape, this.loop] = [producer, 'made', undefined];
     if (!this.loop) this.tryFusing(count);
-    if (this.loop) return this.loop(undefined, 0, count, this);
+    if (this.loop) return this.loop(undefined, 0, Math.min(count, MOST_AT_ONCE), this);
     const [sink] = this.sinks;
     let flow = GO;
     for (this.position = 0; this.position < count && flow === GO; this.position++) {
@@ -162,8 +171,11 @@ export class Chain implements LoopState, Walkable {
     const { shape, kind } = this;
     if (shape === 'made') return (this.input as Producer).fragment();
     if (shape === 'range') {
-      const code = `let $x = ${kind === 'long' ? '$first + BigInt($i)' : '$first + $i'}; $rest;`;
-      return { code, locals: { first: '$batch.first' } };
+      const [first, element] =
+        kind === 'int'
+          ? ['$batch.first | 0', '($first + $i) | 0']
+          : ['$batch.first', kind === 'long' ? '$first + BigInt($i)' : '$first + $i'];
+      return { code: `let $x = ${element}; $rest;`, locals: { first } };
     }
     const rest = `${this.isTrusted ? '' : admitting(kind, 'from')} $rest;`;
     if (shape === 'columns') return { code: `let $x = $read($i); ${rest}`, locals: { read: '$chain.read' } };

@@ -25,11 +25,12 @@ export class Meter implements Pace {
   elementMs = 0;
   /** Whether `elementMs` can be believed. */
   isSettled = false;
-  /** Called at each checkpoint. */
+  /** Called after each stride. */
   onStride: (() => void) | undefined;
   private readonly run: Run;
   /** Whether the elements that it paces count as progress. */
   isSource = true;
+  private checkpointMs = TRIFLING_MS;
   private stride = 1;
   private tellingStrides = 0;
   private lastStrideMs = Infinity;
@@ -73,6 +74,9 @@ export class Meter implements Pace {
     this.stride = nextLoopStride(this.stride, strideMs);
     this.allowance = this.stride;
     this.onStride?.();
-    return this.elapsedMs > TRIFLING_MS;
+    if (this.elapsedMs < this.checkpointMs) return false;
+    // A checkpoint costs as much as a stride of cheap elements.
+    this.checkpointMs = this.elapsedMs + Math.min(this.elapsedMs / 4, TELLING_MS);
+    return true;
   }
 }

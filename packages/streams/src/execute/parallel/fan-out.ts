@@ -23,6 +23,11 @@ export class FanOut {
     return this.#jobs.length;
   }
 
+  /** The time that threads have spent on elements. */
+  get workedMs(): number {
+    return this.#jobs.reduce((total, job) => total + job.workedMs, 0);
+  }
+
   /** `isSource` says that the job's input counts as progress. */
   open(segment: Segment, shape: string, isSource: boolean, board?: Board): Job {
     const onDone = isSource ? (elements: number) => this.run.advance(elements) : undefined;

@@ -17,8 +17,6 @@ export class Job {
   readonly takesLists: boolean;
   /** The time that its threads have spent on elements. */
   workedMs = 0;
-  /** The elements that they have run. */
-  done = 0;
   readonly #spec: JobSpec;
   readonly #backend: Backend;
   readonly #connection: JobConnection;
@@ -242,7 +240,6 @@ export class Job {
     // A morsel that stopped or threw has not run to its end.
     const whole = results.filter(({ outcome }) => outcome !== 'stop' && outcome !== 'error');
     const done = whole.reduce((total, { start, end }) => total + end - start, 0);
-    this.done += done;
     this.workedMs += done * elementMs;
     this.#onDone?.(done);
   }

@@ -9,12 +9,12 @@ import type { Cursor } from '../caller/walk.ts';
 import { MOST_OBJECTS, nextReadLength } from '../sizing.ts';
 import { admitted } from './admitted.ts';
 import { listWindow } from './list-connection.ts';
-import type { Progress, Race } from './race.ts';
+import type { Race } from './race.ts';
 
 /** Why the workers cannot be given the next element: it is more than plain data, or its source may yet change it. */
 export type Blockage = 'element' | 'source';
 
-interface Consumer extends Progress {
+interface Consumer {
   readonly keeper: Keeper | undefined;
   readonly takesLists: boolean;
 }
@@ -33,6 +33,7 @@ export class SourceFeed {
   readonly #placement: Placement | undefined;
   readonly #run: Run;
   #demand: number;
+  #given = 0;
   #wanted = 4;
   #isOver = false;
 
@@ -54,11 +55,12 @@ export class SourceFeed {
     const cursor = this.#cursor;
     while (this.#demand > 0 && !this.blockage && (await this.#fill())) {
       const { batch, position } = cursor;
-      this.hasLost = Boolean(this.consumer && this.race?.isLost(this.consumer));
+      this.hasLost = this.race?.isLost(this.#given) === true;
       if (this.hasLost) return;
       let end = Math.min(batch.length, position + Math.min(this.#demand, this.race?.lap ?? Infinity));
       if (this.#kind === 'object' && this.#placement) end = this.#travellersEnd(batch, position, end, this.#placement);
       this.#demand -= end - position;
+      this.#given += end - position;
       cursor.position = end;
       if (end === position) continue;
       const values = this.#kind === 'object' ? undefined : plainValues(batch);

@@ -65,7 +65,7 @@ function runOn(
   state: PhaseRun,
   placement: Placement,
   planned: Planned | undefined,
-  race?: Race,
+  loopElementMs?: number,
 ): Steps<boolean> {
   const { phase, run, cursor, meter } = state;
   const { source, stages, terminal } = phase;
@@ -84,7 +84,7 @@ function runOn(
     run,
     demandOf(stages, terminal.demand) - meter.elements,
   );
-  feed.race = race;
+  if (loopElementMs !== undefined) feed.race = new Race(loopElementMs, fanOut);
   const inflow = {
     feed: feed.batches(),
     kind: source.kind,
@@ -113,6 +113,13 @@ function runOn(
 /** Whether elements in memory would go to the workers only to come back, which pays just for costly stages. */
 const isBoundForCaller = ({ source }: Phase, { cut, terminal }: Placement): boolean =>
   cut > 0 && !terminal && isInMemory(source);
+
+/** Whether the calling thread handles each element, on its way to the workers or back, and so may hold them up. */
+function carriesElements({ source }: Phase, { terminal }: Placement): boolean {
+  if (!terminal || terminal.isBulky) return true;
+  const isMade = source.type === 'iterate' || source.type === 'generate' || source.type === 'iterable';
+  return isMade || (source.kind === 'object' && shapeOfSource(source) === 'array' && isInMemory(source));
+}
 
 function backendFor(
   state: PhaseRun,
@@ -180,8 +187,8 @@ export function spread(state: PhaseRun, occasion: Occasion, payoff: Payoff): Ste
       : backendFor(state, placement, occasion, payoff, coverage);
     if (!backend || !hasWorkFor(state, placement)) return undefined;
     if (occasion !== 'measured') return runOn(backend, state, placement, found?.planned);
-    const mayLose = backend.isPool && (!placement.terminal || placement.terminal.isBulky);
-    const work = runOn(backend, state, placement, found?.planned, mayLose ? new Race(payoff.elementMs) : undefined);
+    const mayLose = backend.isPool && carriesElements(phase, placement);
+    const work = runOn(backend, state, placement, found?.planned, mayLose ? payoff.elementMs : undefined);
     return timed(work, (isDone) => payoff.noteAway(isDone ? clockMs() - startedAt : Infinity, left));
   });
 }
