@@ -30,12 +30,16 @@ const kept = (name: string, read: (field: string) => string, code: string): Part
 
 const COUNT: Part = { code: '$count++;', locals: { count: '0' }, save: '$totals.count += $count;' };
 
+/** A sum of numbers is the same with no elements as with zeros, so any count above 0 will do. */
+const UNCOUNTED: Part = { code: '', locals: {}, save: '$totals.count++;' };
+
 function joined(
   totals: RunningTotals,
   fields: readonly TotalField[],
   all: Partial<Record<TotalField, Part>>,
 ): Fragment {
-  const parts = [COUNT, ...[...new Set(fields)].flatMap((field) => all[field] ?? [])];
+  const isCounted = totals instanceof LongTotals || fields.some((field) => field !== 'sum');
+  const parts = [isCounted ? COUNT : UNCOUNTED, ...[...new Set(fields)].flatMap((field) => all[field] ?? [])];
   const code = parts.map((part) => part.code).join('\n');
   return {
     code,

@@ -66,6 +66,8 @@ export interface Stage {
 export interface Nest {
   /** Part of a fragment. It reads `$outer`, has `$emit;` where an element leaves, and sets `$isCut` if it gives up. */
   readonly code: string;
+  /** Whether it has loops within loops, and so may give up after some elements have left. */
+  readonly isDeep: boolean;
   /** The values of the lambda's free names. */
   readonly captured: readonly unknown[];
 }

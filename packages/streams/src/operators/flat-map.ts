@@ -43,6 +43,7 @@ export const flatMap: Operator = {
       const last = send(inner(), sent === 0 ? end : endAt((y) => (skipped++ < sent ? GO : end.accept(y)), op));
       return last === GO || last === STOP ? last : yield* fiber.resume(last);
     }
+    const mayResume = (): boolean => nest?.isDeep || down.fragments().some(({ code }) => code.includes('$flow'));
     return {
       accept: (x) => send(mapper(x)),
       fragment: () =>
@@ -50,7 +51,7 @@ export const flatMap: Operator = {
           ? {
               // The lambda is pure, so whatever its nested loops cannot finish starts again from its own stream.
               code: `{ const $outer = $x; let $sent = 0, $isCut = false;
-                ${nest.code.replace('$emit;', () => `${check} $sent++; $rest; if ($flow !== 0) break $label;`)}
+                ${nest.code.replace('$emit;', () => `${check} ${mayResume() ? '$sent++;' : ''} $rest; if ($flow !== 0) break $label;`)}
                 if ($isCut || $flow === $PAUSE) { $save; $flow = $again($flow, $outer, $sent); $load; }
                 else ${CHECKPOINT} }`,
               repeats: true,

@@ -80,6 +80,7 @@ function isExpression(node: AnyNode): node is ArrowFunctionExpression {
 }
 
 class Nester {
+  isDeep = false;
   #names = 0;
 
   constructor(readonly syntax: FunctionSyntax) {}
@@ -149,6 +150,7 @@ class Nester {
     const fn = this.#name('fn');
     const { statement } = operatorOf(stage);
     if (!statement) {
+      this.isDeep = true;
       const inner = 'params' in lambda && !input.isInLambda ? this.lambda(lambda, '$x') : undefined;
       const check = stage.to === 'object' ? '' : admitting(stage.to, op);
       return inner
@@ -203,10 +205,11 @@ export function nested(stage: Stage): Stage {
   const syntax = stage.op.startsWith('flatMap') && stage.fn && readSyntax(stage.fn);
   // Names like these are the generated loop's own.
   if (!syntax || /\$[A-Za-z]/.test(syntax.text) || needsFunction(syntax.node.body)) return stage;
-  const loops = new Nester(syntax).lambda({ ...syntax.node, id: null }, '$outer');
+  const nester = new Nester(syntax);
+  const loops = nester.lambda({ ...syntax.node, id: null }, '$outer');
   const bindings = loops && readBindings(stage.fn as AnyFunction);
   if (!bindings) return stage;
   const names = [...bindings.keys()].map((name, at) => `const ${name} = $captured${at}x;`);
   const code = `$label: { ${names.join(' ')}\n${filled(loops, '$emit;')} }`;
-  return { ...stage, nest: { code, captured: [...bindings.values()] } satisfies Nest };
+  return { ...stage, nest: { code, isDeep: nester.isDeep, captured: [...bindings.values()] } satisfies Nest };
 }

@@ -38,7 +38,7 @@ import { HeldBatch } from './held-batch.ts';
 import { InlineConnection } from './inline-connection.ts';
 import { packSetup, STREAM_PROGRAM, travellingRun, unpackReply } from './packing.ts';
 import type { Setup, TakeRequest, WireArray, WireReply, WireRequest } from './protocol.ts';
-import { stage } from './staging.ts';
+import { isStaged, stage } from './staging.ts';
 
 /** What the calling thread spends on a byte that it hands to workers, in copying and in calls. */
 const COPY_MS_PER_BYTE = 3e-7;
@@ -161,7 +161,8 @@ class PoolConnection implements JobConnection {
       return false;
     const crowding = Math.max(1, AMPLE_WORKERS / this.#use.scheduler.size);
     const tableBytes = unsharedBytes(plan.kernel.tables);
-    const ownBytes = unsharedBytes(arraysOf(batch));
+    const arrays = arraysOf(batch) as TypedArray[];
+    const ownBytes = arrays.length === 1 && isStaged(arrays[0]) ? arrays[0].byteLength : unsharedBytes(arrays);
     const handoverMs =
       crowding * COPY_MS_PER_BYTE * ownBytes + (tableBytes < SMALL_TABLES ? 0 : CLONE_MS_PER_BYTE * tableBytes);
     return (this.#inline.elementMs ?? 0) * batch.length < handoverMs;

@@ -14,7 +14,17 @@ const ROW_UNIT = 16;
 // Fresh pages are many times slower to fill than used ones, so slots serve query after query.
 const idle: Uint8Array[] = [];
 
-const takeSlot = (): Uint8Array => idle.pop() ?? sharedArray(Uint8Array, SLOT_BYTES);
+const slotBuffers = new WeakSet<ArrayBufferLike>();
+
+function takeSlot(): Uint8Array {
+  const slot = idle.pop() ?? sharedArray(Uint8Array, SLOT_BYTES);
+  slotBuffers.add(slot.buffer);
+  return slot;
+}
+
+/** Whether this thread has just written the array, so that a worker would have to fetch it from this core's cache. */
+export const isStaged = (array: TypedArray): boolean => slotBuffers.has(array.buffer);
+
 const giveBack = (slot: Uint8Array): void => void (idle.length < MOST_IDLE_SLOTS && idle.push(slot));
 
 export interface Staged {
