@@ -3,9 +3,9 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { median, timeOnce } from '../timing.mjs';
 import { dataOf } from './data.mjs';
 
-const LEAST_ROUNDS = 5;
+const LEAST_ROUNDS = 3;
 const MOST_ROUNDS = 200;
-const BUDGET_MS = 400;
+const BUDGET_MS = 300;
 
 /** tsx rewrites only TypeScript, so it is given a copy under such a name. */
 async function pipelinesUnder(runtime) {

@@ -383,6 +383,15 @@ const STAGES = {
     toArray,
     each('new Float64Array(a.length)', 's[i] = x * 2', reals),
   ],
+  'map, batches': ({ reals }) => [
+    Doubles.from(reals).map((x) => x * 2),
+    async (stream) => {
+      let total = 0;
+      for await (const batch of stream.batches()) total += batch.length;
+      return total;
+    },
+    each('new Float64Array(a.length)', 's[i] = x * 2; if (i === a.length - 1) return s.length;', reals),
+  ],
   'skip, limit, sum': ({ keys, n }) => [
     Ints.from(keys)
       .skip(10)

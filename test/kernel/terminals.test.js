@@ -1,6 +1,7 @@
 import { Collectors, createPool, RemoteDoubleStream, RemoteIntStream, RemoteLongStream, share } from 'fanfold';
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
+import { expectEqual } from '../fixtures/equal.js';
 import { PlainCollectors } from '../streams/fixtures/plain-collectors.js';
 import { PlainLoop } from '../streams/fixtures/plain-loop.js';
 import { pipelines, requestOf, runs } from './fixtures/pipelines.js';
@@ -17,7 +18,7 @@ const entriesOf = (result) => (result instanceof Map ? [...result] : result);
 async function expectSame(stream, finish, partitionSize) {
   const expected = await outcomeOf(finish(stream.sequential().with({ tier: 'js' })));
   const actual = await outcomeOf(finish(stream.with({ executor, partitionSize })));
-  expect(entriesOf(actual)).toEqual(entriesOf(expected));
+  expectEqual(entriesOf(actual), entriesOf(expected));
 }
 
 /** Holds a terminal equal to the model's, both in kernels on workers and in JavaScript on the calling thread. */
@@ -25,7 +26,7 @@ async function expectModelled(kind, values, finish, partitionSize) {
   const expected = entriesOf(finish(PlainLoop.from(kind, values), PlainCollectors));
   const stream = STREAMS[kind].from(values);
   for (const way of [stream.with({ executor, partitionSize }), stream.sequential().with({ tier: 'js' })]) {
-    expect(entriesOf(await finish(way, Collectors))).toEqual(expected);
+    expectEqual(entriesOf(await finish(way, Collectors)), expected);
   }
 }
 

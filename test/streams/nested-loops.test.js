@@ -71,7 +71,7 @@ test("random inner streams give the plain loop's elements and errors", async () 
     const actual = await outcomeOf(RemoteIntStream, text, (stream) => stream.with({ ...settings, executor: pools[0] }));
     expect(String(actual)).toBe(String(expected));
   });
-  await fc.assert(property, { seed: SEED, numRuns: Math.ceil(RUNS / 8) });
+  await fc.assert(property, { seed: SEED, numRuns: Math.ceil(RUNS / 5) });
 }, 600_000);
 
 describe.each(eachWay)('%s', (_, way) => {
@@ -94,6 +94,25 @@ describe.each(eachWay)('%s', (_, way) => {
     // biome-ignore lint/suspicious/noShadowRestrictedNames: the generated loop uses that global
     const stream = outer.boxed().flatMap((Array) => RemoteStream.of('$rest;', '$x', Array));
     expect((await stream.toArray()).slice(-3)).toEqual(['$rest;', '$x', OUTER - 1]);
+  });
+
+  test('a variable that the source or the action changes is read anew for each element', async () => {
+    let width = 1;
+    function* widening() {
+      for (let x = 0; x < 10 * OUTER; x++) {
+        width = 1 + (x % 3);
+        yield x;
+      }
+    }
+    const inner = (x) => RemoteIntStream.range(0, width).map(() => x & 0);
+    expect(await way(RemoteIntStream.from(widening()), 10_000).flatMap(inner).count()).toBe(20 * OUTER);
+
+    let count = 0;
+    width = 1;
+    await outer.flatMap(inner).forEach(() => {
+      if (++count === OUTER - 10) width = 2;
+    });
+    expect(count).toBe(OUTER + 10);
   });
 
   test('an inner stream of another kind is checked', async () => {

@@ -4,7 +4,7 @@ import { readInto } from '../scan/data-file.ts';
 import { FlatTable } from './flatbuffer.ts';
 
 // The fields of each FlatBuffer table, and the types of message.
-export const MESSAGE = { version: 0, type: 1, header: 2, bodyLength: 3 };
+const MESSAGE = { version: 0, type: 1, header: 2, bodyLength: 3 };
 export const RECORD_BATCH = { length: 0, nodes: 1, buffers: 2, compression: 3, variadicCounts: 4 };
 export const DICTIONARY_BATCH = { id: 0, data: 1, isDelta: 2 };
 export const TYPES = { schema: 1, dictionary: 2, record: 3 };

@@ -7,7 +7,7 @@ import { Refusal } from './refusal.ts';
 const FIRST_CAPACITY = 256;
 
 /** A decimal's digits with its point in place, such as `-0.05` for -5 and a scale of 2. */
-export function spellScaled(unscaled: bigint, scale: number): string {
+function spellScaled(unscaled: bigint, scale: number): string {
   if (scale <= 0) return `${unscaled * 10n ** BigInt(-scale)}`;
   const digits = `${unscaled < 0n ? -unscaled : unscaled}`.padStart(scale + 1, '0');
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;

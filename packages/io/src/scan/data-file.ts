@@ -29,7 +29,7 @@ export function readInto(descriptor: number, target: Uint8Array, position: numbe
 }
 
 /** Exactly `length` bytes, in a buffer of their own. */
-export function readBytes(
+function readBytes(
   descriptor: number,
   position: number,
   length: number,

@@ -7,7 +7,7 @@ export interface Dyadic {
 }
 
 export const ZERO: Dyadic = { mantissa: 0n, exponent: 0 };
-export const ONE: Dyadic = { mantissa: 1n, exponent: 0 };
+const ONE: Dyadic = { mantissa: 1n, exponent: 0 };
 
 const bits = new DataView(new ArrayBuffer(8));
 
@@ -38,7 +38,7 @@ export const times = (a: Dyadic, b: Dyadic): Dyadic => ({
 export const wholePart = ({ mantissa, exponent }: Dyadic): bigint => mantissa << BigInt(exponent);
 
 /** `2 ** exponent`, built from its bits because the language lets `**` be inexact. */
-export function powerOfTwo(exponent: number): number {
+function powerOfTwo(exponent: number): number {
   if (exponent > 1023) return Infinity;
   if (exponent < -1022) return powerOfTwo(exponent + 64) / powerOfTwo(64);
   bits.setUint32(0, (exponent + 1023) << 20);

@@ -1,4 +1,4 @@
-// Whether a fan-out would repay its cost. The figures are times on the calling thread.
+// The cost model: whether kernels or workers would repay leaving the plain loop.
 
 import { arraysOf, type Batch } from '../core/batch.ts';
 import type { Coverage } from '../plan/coverage.ts';
@@ -8,64 +8,28 @@ import { demandOf, mayStop, sourceSize } from '../plan/size.ts';
 import { arraysIn, isInMemory, shapeOfSource } from '../sources/source.ts';
 import type { Meter } from './caller/meter.ts';
 import type { Run } from './caller/run.ts';
+import {
+  AMPLE_MS,
+  CARRIAGE_MS,
+  CHEAP_ELEMENT_MS,
+  CHEAP_TO_COMPILE_MS,
+  COLD,
+  COMPILED_ROW_MS,
+  type Costs,
+  DECODED_ROW_MS,
+  LEAST_CHUNK,
+  LEAST_COMPILED_ROWS,
+  LEAST_KERNEL_MS,
+  LEAST_REMEMBERED,
+  LEAST_SCAN_MS,
+  NESTING_MS,
+  OPTIMISING_MS,
+  ROWS_PER_ENTRY,
+  SCAN_SHARE,
+  WARM,
+} from './costs.ts';
 import { workersOf } from './executor.ts';
 import { type History, historyOf } from './history.ts';
-
-interface Costs {
-  /** How long the plain loop is watched first. Longer where the stream may end at any moment. */
-  readonly probeMs: number;
-  readonly stoppingProbeMs: number;
-  /** The least work that must be left. */
-  readonly leastMs: number;
-  /** Numbers enough to repay it whatever the lambdas are. */
-  readonly surelyEnough: number;
-  /** Rows enough that workers repay it, although kernels on the calling thread would be quick too. */
-  readonly compiledRows: number;
-}
-
-const WARM: Costs = { probeMs: 0.3, stoppingProbeMs: 1, leastMs: 2, surelyEnough: 2 ** 20, compiledRows: 2 ** 18 };
-const COLD: Costs = { probeMs: 2, stoppingProbeMs: 20, leastMs: 40, surelyEnough: 2 ** 22, compiledRows: 2 ** 22 };
-
-/** The least work that repays a kernel on the calling thread, once the compiler has been loaded. */
-const LEAST_KERNEL_MS = 0.25;
-/** An element that costs the loop less than this, before V8 has optimised it, costs a kernel next to nothing. */
-const CHEAP_TO_COMPILE_MS = 2e-4;
-const OPTIMISING_MS = 6;
-/** Smaller sources have no history kept. */
-const LEAST_REMEMBERED = 2 ** 14;
-/** Beside this much work, a look at the lambdas is too cheap to be worth remembering. */
-const AMPLE_MS = 20;
-/** The share of the work left that may go on checking what the lambdas capture. Copying it costs as much again. */
-const SCAN_SHARE = 0.3;
-const LEAST_SCAN_MS = 1;
-/** What an element is taken to cost until the loop has been timed. */
-const CHEAP_ELEMENT_MS = 2e-6;
-/** A lambda that has built inner streams for this long is read, so that they can become loops. */
-const NESTING_MS = { loaded: 0.1, unloaded: 4 };
-
-/** What it costs to move an element to a worker, or a result back. An element must cost more than that. */
-const CARRIAGE_MS = {
-  number: 3e-6,
-  returned: 1.5e-5,
-  made: 5e-4,
-  awaited: 5e-3,
-  primitive: 1e-3,
-  entry: 3e-4,
-  byte: 3e-6,
-  object: 1e-2,
-  bulky: 3e-3,
-};
-/** A typed array shorter than this is as costly to hand over as elements that come one by one. */
-const LEAST_CHUNK = 4096;
-
-/** Rows enough to repay compiling a kernel, and also loading the compiler. */
-const LEAST_COMPILED_ROWS = { loaded: 2 ** 16, unloaded: 2 ** 19 };
-/** About what a kernel and an aggregation spend on a row. */
-const COMPILED_ROW_MS = 3e-6;
-/** The same for a row of a file, with its decoding. */
-const DECODED_ROW_MS = 2e-5;
-/** Each worker needs a clone of a dictionary. With fewer rows than this for each entry, that outweighs a kernel's work. */
-const ROWS_PER_ENTRY = 16;
 
 /** Work that a started pool would have shared. Many middling queries start it as one long one does. */
 let forgoneMs = 0;
@@ -219,7 +183,7 @@ export class Payoff {
   }
 
   /** Whether a pool pays after all, now that it is known what the workers would run and send back. */
-  suitsPool({ cut, terminal, copiedBytes }: Placement, coverage: () => Coverage): boolean {
+  suitsPool({ cut, terminal, returnsSingly, copiedBytes }: Placement, coverage: () => Coverage): boolean {
     const { elementMs } = this;
     const { source, stages } = this.#phase;
     if (this.#leftMs <= this.#costs.leastMs + copiedBytes * CARRIAGE_MS.byte) return false;
@@ -231,7 +195,7 @@ export class Payoff {
     const sendsObjects =
       hasStatefulObjects || (kind === 'object' && (!terminal || (terminal.keepsAll && !terminal.lead)));
     if (sendsObjects) return elementMs >= CARRIAGE_MS.bulky || coverage().isWhole;
-    if (!terminal && cut > 0)
+    if (returnsSingly)
       return elementMs >= CARRIAGE_MS.returned || (elementMs >= CARRIAGE_MS.number && coverage().filters);
     return !terminal?.isBulky || elementMs >= (kind === 'object' ? CARRIAGE_MS.bulky : CARRIAGE_MS.made / 2);
   }

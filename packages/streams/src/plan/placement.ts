@@ -35,6 +35,8 @@ export interface Placement {
   readonly cut: number;
   /** What workers run in place of the terminal, if they run it. */
   readonly terminal: Terminal | undefined;
+  /** Whether elements come back from the workers for the calling thread to take one by one. */
+  readonly returnsSingly: boolean;
   /** For each stage, and last for the terminal, its own reason to stay on the calling thread. */
   readonly callerReasons: readonly (CallerReason | undefined)[];
   /** For each stage, whether its lambda could be run twice, and from a copy, wherever it is placed. */
@@ -129,13 +131,14 @@ export function place(phase: Phase, far?: FarExecutor, accumulator?: Accumulator
     }
     return undefined;
   });
-  const arePlain = steps.map((readings, at) => !callerReasons[at] && arePure(readings));
   const keepOnCaller = (at: number, objection: Objection | undefined): void => {
     callerReasons[at] ??= objection && { ...objection, op: ops[at] };
   };
-  keepOnCaller(0, objectionToReadingAhead(source, writers) ?? objectionToChanges(source, all));
+  const changes = objectionToChanges(source, all);
+  keepOnCaller(0, objectionToReadingAhead(source, writers) ?? changes);
   const suppliers = (terminal.localSuppliers?.() ?? []).map(read);
-  for (const [at, reason] of feedbackIn({ source, own, steps }, suppliers).entries()) {
+  const feedback = feedbackIn({ source, own, steps }, suppliers);
+  for (const [at, reason] of feedback.entries()) {
     if (reason) keepOnCaller(at, { isExempt: true, reason });
   }
 
@@ -178,8 +181,11 @@ export function place(phase: Phase, far?: FarExecutor, accumulator?: Accumulator
   return {
     cut,
     terminal: held < 0 ? (split as Terminal) : undefined,
+    returnsSingly: held >= 0 && cut > 0 && !(cut === last && accumulator?.acceptBlock),
     callerReasons,
-    arePlain,
+    arePlain: steps.map(
+      (readings, at) => !changes && !feedback.some(Boolean) && !callerReasons[at] && arePure(readings),
+    ),
     copiedBytes: unsharedBytes(moving),
     isPure: moving.every(({ isPure }) => isPure),
     hasEffects: moving.some(({ hasEffects }) => hasEffects),

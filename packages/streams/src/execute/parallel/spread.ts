@@ -110,13 +110,11 @@ function runOn(
   }
 }
 
-/** Whether elements in memory would go to the workers only to come back, which pays just for costly stages. */
-const isBoundForCaller = ({ source }: Phase, { cut, terminal }: Placement): boolean =>
-  cut > 0 && !terminal && isInMemory(source);
-
 /** Whether the calling thread handles each element, on its way to the workers or back, and so may hold them up. */
-function carriesElements({ source }: Phase, { terminal }: Placement): boolean {
-  if (!terminal || terminal.isBulky) return true;
+function mayLoseToLoop({ source, terminal: own }: Phase, { terminal, returnsSingly }: Placement): boolean {
+  // A consumer that waits would look like slow workers.
+  if (own.streams || own.args.op.startsWith('forEach')) return false;
+  if (returnsSingly || terminal?.isBulky) return true;
   const isMade = source.type === 'iterate' || source.type === 'generate' || source.type === 'iterable';
   return isMade || (source.kind === 'object' && shapeOfSource(source) === 'array' && isInMemory(source));
 }
@@ -137,7 +135,8 @@ function backendFor(
     suitsPool = scheduler !== undefined && payoff.kernelsSuitPool(placement);
   } else if (occasion === 'measured') {
     suitsPool = payoff.suitsPool(placement, coverage);
-  } else if (occasion === 'certain' && isBoundForCaller(phase, placement)) {
+  } else if (occasion === 'certain' && placement.returnsSingly && isInMemory(phase.source)) {
+    // The round trip pays only for costly stages, which the loop has yet to show.
     return undefined;
   }
   if (scheduler && suitsPool)
@@ -187,7 +186,7 @@ export function spread(state: PhaseRun, occasion: Occasion, payoff: Payoff): Ste
       : backendFor(state, placement, occasion, payoff, coverage);
     if (!backend || !hasWorkFor(state, placement)) return undefined;
     if (occasion !== 'measured') return runOn(backend, state, placement, found?.planned);
-    const mayLose = backend.isPool && carriesElements(phase, placement);
+    const mayLose = backend.isPool && mayLoseToLoop(phase, placement);
     const work = runOn(backend, state, placement, found?.planned, mayLose ? payoff.elementMs : undefined);
     return timed(work, (isDone) => payoff.noteAway(isDone ? clockMs() - startedAt : Infinity, left));
   });
