@@ -28,18 +28,6 @@ export function readInto(descriptor: number, target: Uint8Array, position: numbe
   }
 }
 
-/** Exactly `length` bytes, in a buffer of their own. */
-function readBytes(
-  descriptor: number,
-  position: number,
-  length: number,
-  allocate = freshBuffer,
-): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(allocate(length), 0, length);
-  readInto(descriptor, bytes, position);
-  return bytes;
-}
-
 /** A file as it was when first looked at. Each scan opens it anew. */
 export class DataFile {
   readonly path: string;
@@ -97,7 +85,7 @@ export class DataFile {
     return fileError(this.label, 'the file is cut short or damaged: it points past its own end.');
   }
 
-  /** Like `readBytes`, without holding the thread for long. */
+  /** Exactly `length` bytes, in a buffer of their own, without holding the thread for long. */
   async read({ fd }: OpenFile, position: number, length: number): Promise<Uint8Array<ArrayBuffer>> {
     this.assertWithin(position, length);
     const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
