@@ -2,7 +2,6 @@ import { closeSync, fstatSync, openSync, read, readSync, type Stats, statSync } 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { freshBuffer } from './allocate.ts';
 import { fileError } from './faults.ts';
 
 /** One call of `read` takes less than 2 GiB. */

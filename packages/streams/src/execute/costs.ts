@@ -48,7 +48,7 @@ export const NESTING_MS = { loaded: 0.1, unloaded: 4 };
 /** What it costs to move an element to a worker, or a result back. An element must cost more than that. */
 export const CARRIAGE_MS = {
   number: 3e-6,
-  returned: 1.5e-5,
+  returned: 4e-5,
   made: 5e-4,
   awaited: 5e-3,
   primitive: 1e-3,

@@ -60,6 +60,8 @@ export class Payoff {
   readonly #trustsHistory: boolean;
   #hasForgone = false;
   #hasNested = false;
+  /** Whether V8 has had the time to optimise the loop that was timed. */
+  #isOptimised = false;
   /** The loop runs at least until it has worked this long. */
   #nextLookMs = 0;
 
@@ -99,6 +101,7 @@ export class Payoff {
       return 'nesting';
     }
     if (!meter.isSettled || elapsedMs < this.#nextLookMs) return undefined;
+    this.#isOptimised = elapsedMs > OPTIMISING_MS;
     const inwardMs = this.#inwardMs(batch);
     this.#history?.noteLoop(elementMs < inwardMs ? 0 : elementMs);
     const costs = this.#costs;
@@ -195,8 +198,7 @@ export class Payoff {
     const sendsObjects =
       hasStatefulObjects || (kind === 'object' && (!terminal || (terminal.keepsAll && !terminal.lead)));
     if (sendsObjects) return elementMs >= CARRIAGE_MS.bulky || coverage().isWhole;
-    if (returnsSingly)
-      return elementMs >= CARRIAGE_MS.returned || (elementMs >= CARRIAGE_MS.number && coverage().filters);
+    if (returnsSingly) return elementMs >= (this.#isOptimised ? CARRIAGE_MS.returned : CHEAP_TO_COMPILE_MS);
     return !terminal?.isBulky || elementMs >= (kind === 'object' ? CARRIAGE_MS.bulky : CARRIAGE_MS.made / 2);
   }
 

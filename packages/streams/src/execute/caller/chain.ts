@@ -161,7 +161,8 @@ export class Chain implements LoopState, Walkable {
   }
 
   private tryFusing(elements: number): void {
-    this.unfused += elements;
+    // A few elements may stand for any number of inner ones, and only a generated loop has the nests.
+    this.unfused += this.stages.some(({ nest }) => nest) ? LEAST_FUSED.toGenerate : elements;
     if (this.unfused < LEAST_FUSED.toLookUp) return;
     this.loop = fusedLoop([this.sourceFragment(), ...this.fragments()], this.unfused);
     this.unfused = 0;
