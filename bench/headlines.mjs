@@ -40,8 +40,8 @@ ${figure(ours)} ms, and ${figure(peers.DuckDB)} ms on DuckDB.`;
 
 function cliffs(rows) {
   const [worst, middle] = [rows[0], rows[rows.length >> 1]];
-  return `Of ${rows.length} ordinary pipelines on a million elements or more, the median is ${bold(middle.worst)} a hand-written loop.
-The worst (${worst.name}) is ${bold(worst.worst)}.`;
+  return `Of ${rows.length} ordinary pipelines on a million elements or more, each at its worst size, the median is
+${bold(middle.worst)} a hand-written loop. The worst (${worst.name}) is ${bold(worst.worst)}.`;
 }
 
 export const HEADLINES = { aggregation, groups, scans, cliffs };
