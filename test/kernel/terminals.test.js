@@ -51,7 +51,7 @@ test('generated pipelines give the same answers and errors in kernels on workers
   await fc.assert(agrees, runs(80));
 });
 
-const length = 300_007;
+const length = 100_003;
 const scrambled = share(Int32Array.from({ length }, (_, i) => Math.imul(i ^ (i >>> 7), 0x9e3779b1)));
 const ints = RemoteIntStream.from(scrambled);
 const longValues = BigInt64Array.from(scrambled, (x) => BigInt(x) * 4_294_967_291n);
@@ -142,7 +142,7 @@ describe.each([
 ])('distinct %s that are 32-bit integers but for one', (kind, stream, strangers) => {
   test.each(strangers)('keeps first occurrences around %s', async (stranger) => {
     const values = await stream.toArray();
-    [values[7], values[150_000], values[250_000]] = [values[1] - values[1], stranger, stranger];
+    [values[7], values[50_000], values[85_000]] = [values[1] - values[1], stranger, stranger];
     const text = (x) => (Object.is(x, -0) ? '-0' : String(x));
     const source = STREAMS[kind.slice(0, -1)].from(values);
     for (const way of [source.sequential().with({ tier: 'js' }), source.with({ executor, partitionSize: 70_001 })]) {

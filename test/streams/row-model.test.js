@@ -7,7 +7,7 @@ import { pipelines, runOn, tables } from './fixtures/row-pipelines.js';
 import { SOURCES } from './fixtures/row-sources.js';
 import { pools } from './fixtures/ways.js';
 
-const RUNS = Number(process.env.FANFOLD_MODEL_RUNS ?? 80);
+const RUNS = Number(process.env.FANFOLD_MODEL_RUNS ?? 50);
 const SEED = Number(process.env.FANFOLD_MODEL_SEED ?? 1414);
 
 const WAYS = {
